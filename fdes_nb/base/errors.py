@@ -21,6 +21,11 @@ import numpy as np
 class InputError(ValueError):
     """The data or an option cannot be used; the message names the cause. It is a `ValueError`.
 
+    Attributes
+    ----------
+    remedy : dict
+        The options with which the call would go through, if the message names any.
+
     Examples
     --------
     >>> import fdes_nb as fd
@@ -30,6 +35,10 @@ class InputError(ValueError):
     ...     print(error)
     the series is constant, so it has no spectrum
     """
+
+    def __init__(self, *args: Any, **remedy: Any) -> None:
+        super().__init__(*args)
+        self.remedy = remedy
 
 
 class InferenceWarning(UserWarning):
