@@ -203,7 +203,7 @@ def _download(target: Path) -> None:
                 break
     raise InputError(
         f"could not download the PDO index ({reason}). Save {PDO_URL} yourself, then give its path "
-        "(path= in Python, --data for `fdes pdo`) or put it in the folder that $FDES_DATA names"
+        "(path=) or put it in the folder that $FDES_DATA names"
     )
 
 

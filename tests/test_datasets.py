@@ -109,7 +109,7 @@ def test_offline_says_how_to_supply_the_file(monkeypatch):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         monkeypatch.setattr(datasets, "PDO_URL", f"http://127.0.0.1:{closed.getsockname()[1]}/pdo.dat")
-        with pytest.raises(InputError, match="connection failed.*path=.*--data.*FDES_DATA"):
+        with pytest.raises(InputError, match="connection failed.*path=.*FDES_DATA"):
             datasets.pdo()
 
 

@@ -15,6 +15,7 @@ from types import ModuleType
 
 from ..base.errors import InputError
 from .arguments import parser
+from .wording import in_flags
 
 # %% ../../nbs/library/cli/program.ipynb #8a78b9f3
 def _commands(is_program: bool) -> ModuleType:
@@ -38,7 +39,7 @@ def _status(arguments: Sequence[str] | None) -> int:
             if sys.stdout is not None:
                 sys.stdout.flush()  # now, while a failure can still be reported
     except InputError as error:
-        print(f"fdes: {error}", file=sys.stderr)
+        print(f"fdes: {in_flags(str(error))}", file=sys.stderr)
         return 2
     except OSError as error:
         with suppress(OSError, AttributeError):  # or Python would try to flush again as it exits
