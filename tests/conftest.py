@@ -23,3 +23,10 @@ def shared():
         stop = pytest.fail if os.environ.get("FDES_NO_SKIPS") else pytest.skip
         stop("the reference data are other people's and are not shipped; ../shared is absent")
     return folder
+
+
+@pytest.fixture(params=["numpy", "numba"])
+def backend(request, monkeypatch):
+    "Run the test once on each back end."
+    monkeypatch.setenv("FDES_BACKEND", request.param)
+    return request.param
