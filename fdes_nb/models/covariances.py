@@ -7,18 +7,17 @@ __all__ = []
 
 # %% ../../nbs/library/models/covariances.ipynb #d4d5049e
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from scipy import special
+from scipy import fft, special
 
 from ..base.arrays import Array, Mask, Rows
-from .arfima import FractionalModel, Model
-from .families import FGN
-from .simulation import autocovariance, differences_needed, fgn_autocovariance
+from ..base.errors import warn
 
 # %% ../../nbs/library/models/covariances.ipynb #5c2a193c
 STATIONARY = 0.4999  # from this d on, the differences are used: γ(0) has a pole at 1/2
+MOST_MEMORY = 1.4999  # and from this d on, not even the differences have a variance
 
 
 class Lags(NamedTuple):
@@ -47,6 +46,63 @@ class Lags(NamedTuple):
         "The points at `rows`."
         return Lags(self.gamma[rows], self.cumulated[rows])
 
+# %% ../../nbs/library/models/covariances.ipynb #7c351e14
+class Spectrum(Protocol):
+    "What this page asks of a model."
+
+    def log_spectrum(self, theta: Array, lam: Array) -> Array: ...
+
+    def memory(self, theta: Array) -> Array: ...
+
+
+def memory_term(lam: Array) -> Array:
+    "What one unit of d adds to ln f1."
+    return -2 * np.log(2 * np.sin(lam / 2))
+
+
+def fractional_autocovariance(d: float | Array, n: int) -> Array:
+    "Lags 0 to n − 1 of ARFIMA(0,d,0) with unit innovations, for one d below 1/2 or for each."
+    d, lags = np.asarray(d)[..., None], np.arange(1, n)
+    variance = np.exp(special.gammaln(1 - 2 * d) - 2 * special.gammaln(1 - d))
+    return np.cumprod(np.concatenate([variance, (lags - 1 + d) / (lags - d)], axis=-1), -1, dtype=float)
+
+
+def differences_needed(model: Spectrum, theta: Array) -> int:
+    "How often a series must be differenced to bring its d below 1/2."
+    return max(0, int(np.floor(model.memory(theta) + 0.5 + 1e-7)))
+
+# %% ../../nbs/library/models/covariances.ipynb #6a8b553e
+FINEST = 2**19  # the most frequencies at which a spectrum is evaluated
+
+
+def short_autocovariance(model: Spectrum, theta: Array, finest: int = FINEST) -> Array:
+    "The Fourier coefficients of the spectrum with its pole divided out, up to the lag where they vanish."
+    d, size = model.memory(theta), 128
+    while True:
+        lam = np.pi * (np.arange(size) + 0.5) / size
+        smooth = np.exp(model.log_spectrum(theta, lam) - d * memory_term(lam))
+        coefficients = fft.dct(smooth) * np.pi / size
+        tail = np.abs(coefficients[size // 2 :]).max() / coefficients[0]
+        if size >= FINEST and tail > 1e-3:
+            warn(
+                f"{model} is so near a unit root here that the variance of its slowest movements is too small"
+            )
+        if size >= finest or tail < 1e-8:
+            return coefficients
+        size *= 4
+
+
+def by_fft(model: Spectrum, theta: Array, n: int, finest: int) -> Array:
+    "Lags 0 to n − 1 at one point, of the series differenced `differences_needed` times."
+    short = short_autocovariance(model, theta, finest)
+    reach = len(short) - 1
+    d = float(model.memory(theta)) - differences_needed(model, theta)
+    long = fractional_autocovariance(d, n + reach)
+    size = fft.next_fast_len(n + 2 * reach, real=True)
+    product = fft.rfft(np.concatenate([long[reach:0:-1], long]), size)
+    product *= fft.rfft(np.concatenate([short[:0:-1], short]), size)
+    return fft.irfft(product, size)[2 * reach : 2 * reach + n]
+
 # %% ../../nbs/library/models/covariances.ipynb #017b0b35
 _LOWEST = 1e-7
 _MOST_LAGS = 2200  # beyond this the matrix of cosines is large, and the FFT takes over
@@ -73,9 +129,12 @@ def _quadrature(n: int, resolved: int) -> tuple[Array, Array]:
     return np.append([_LOWEST / 2, _LOWEST], lam), 2 * weights[:, None] * np.cos(np.outer(lam, np.arange(n)))
 
 
-def _by_quadrature(model: Model, theta: Array, n: int) -> Lags:
-    plain = isinstance(model, FractionalModel) and model.p < 2 and not model.short_terms(np.ones(1))
-    lam, cosines = _quadrature(n, max(n, 128 if plain else 1000))
+def spectral_lags(model: Spectrum, theta: Array, n: int, may_peak: bool) -> Lags:
+    "Lags 0 to n − 1 at each point (R, k), of a spectrum that may have a peak between 0 and π, or may not."
+    if n > _MOST_LAGS:
+        gamma = [by_fft(model, point, n, finest=2**17) for point in theta]
+        return Lags(np.array(gamma), np.array([differences_needed(model, point) > 0 for point in theta]))
+    lam, cosines = _quadrature(n, max(n, 1000 if may_peak else 128))
     log_f = model.log_spectrum(theta, lam)
     d = (log_f[:, 0] - log_f[:, 1]) / np.log(4)
     cumulated, f = d >= STATIONARY, np.exp(log_f)
@@ -84,24 +143,5 @@ def _by_quadrature(model: Model, theta: Array, n: int) -> Lags:
     return Lags(f[:, 2:] @ cosines + below[:, None], cumulated)
 
 
-def _fractional(d: Array, n: int) -> Lags:
-    "`fractional_autocovariance` for a batch."
-    cumulated, lags = d >= STATIONARY, np.arange(1, n)
-    d, factors = (d - cumulated)[:, None], np.empty((len(d), n))
-    factors[:, :1] = np.exp(special.gammaln(1 - 2 * d) - 2 * special.gammaln(1 - d))
-    factors[:, 1:] = (lags - 1 + d) / (lags - d)
-    return Lags(np.cumprod(factors, 1, dtype=float), cumulated)
-
-
-def lags_of(model: Model, theta: Array, n: int) -> Lags:
-    "Lags 0 to n − 1 at each point (R, k), for σ² = 1 and d below 3/2."
-    if isinstance(model, FGN):
-        return Lags(
-            np.array([fgn_autocovariance(hurst, n) for (hurst,) in theta]), np.zeros(len(theta), bool)
-        )
-    if isinstance(model, FractionalModel) and set(model.names) <= {"d"}:
-        return _fractional(model.memory(theta), n)
-    if n <= _MOST_LAGS:
-        return _by_quadrature(model, theta, n)
-    gamma = [autocovariance(model, point, n, finest=2**17) for point in theta]
-    return Lags(np.array(gamma), np.array([differences_needed(model, point) > 0 for point in theta]))
+def lags_of(model: Any, theta: Array, n: int) -> Lags:
+    return model.lags(theta, n)

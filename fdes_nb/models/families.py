@@ -7,13 +7,16 @@ __all__ = ['FEXP', 'aliased_powers', 'FGN']
 
 # %% ../../nbs/method/303_families.ipynb #06a87dae
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from ..base.arrays import Array
 from ..base.errors import check_choice, check_count
-from .arfima import D_RANGE, MAX_ORDER, FractionalModel, Model, check_memory
+from .arfima import ARFIMA, D_RANGE, MAX_ORDER, FractionalModel, check_memory, d_argument
+from .covariances import Lags
+from .model import Model
 
 # %% ../../nbs/method/303_families.ipynb #0e044702
 @dataclass(frozen=True)
@@ -57,6 +60,20 @@ class FEXP(FractionalModel):
             return [np.cos(k * lam) for k in range(1, self.order + 1)]
         return [special.eval_legendre(k, 2 * lam / np.pi - 1) for k in range(1, self.order + 1)]
 
+    memory = FractionalModel.memory  # these terms have no pole, so the memory is still d
+
+    def wider(self, count: int = 1) -> Model:
+        return self._with(order=self.order + count)
+
+    @property
+    def _term(self) -> str:  # type: ignore[override]
+        return self.basis
+
+    @property
+    def _call(self) -> str:  # type: ignore[override]
+        basis = "" if self.basis == "cosine" else f", {self.basis!r}"
+        return f"FEXP({self.order}{basis}{d_argument(self.d)})"
+
     def __str__(self) -> str:
         basis = "" if self.basis == "cosine" else ", polynomial"
         memory = "" if isinstance(self.d, tuple) else f", d={self.d:g}"
@@ -80,6 +97,13 @@ def aliased_powers(s: Array, lam: Array) -> Array:
         factors = np.array([c + 0 * log, dc - c * log, ddc - (2 * dc - c * log) * log])
         total += np.exp((shift - s) * log) * factors
     return total
+
+# %% ../../nbs/method/303_families.ipynb #b90c0dce
+def fgn_autocovariance(hurst: float, n: int) -> Array:
+    "Lags 0 to n − 1 of fractional Gaussian noise with unit variance."
+    lags, power = np.arange(2.0, n), 2 * hurst
+    bend = np.expm1(power * np.log1p(1 / lags)) + np.expm1(power * np.log1p(-1 / lags))
+    return np.concatenate([[1.0, 2 ** (power - 1) - 1], lags**power * bend / 2])[:n]
 
 # %% ../../nbs/method/303_families.ipynb #1d1282f5
 @dataclass(frozen=True)
@@ -115,6 +139,16 @@ class FGN(Model):
 
     def memory(self, theta: Array) -> Array:
         return theta[..., 0] - 0.5
+
+    def lags(self, theta: Array, n: int) -> Lags:
+        gamma = np.array([fgn_autocovariance(hurst, n) for (hurst,) in theta])
+        return Lags(gamma, cumulated=np.zeros(len(theta), bool))
+
+    def wider(self, count: int = 1) -> Model:
+        return ARFIMA(count, 0, d=(-0.499, 0.499))
+
+    def own_name(self, name: Any) -> tuple[Any, float]:
+        return ("H", 0.5) if name == "d" and type(self).memory is FGN.memory else (name, 0.0)
 
     def __str__(self) -> str:
         return "fractional Gaussian noise"

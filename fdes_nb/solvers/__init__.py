@@ -1,0 +1,1 @@
+"""A covariance becomes a determinant and a whitening."""
