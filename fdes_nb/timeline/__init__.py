@@ -1,0 +1,1 @@
+"""What the times of a series mean."""
