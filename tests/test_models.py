@@ -13,7 +13,7 @@ from scipy import integrate
 
 import fdes_nb as fd
 from fdes_nb.models.arfima import check_model, memory_term
-from fdes_nb.models.simulation import autocovariance
+from fdes_nb.models.simulation import autocovariance, fractional_autocovariance
 
 pytestmark = only_doubts
 LAM = np.linspace(0.05, 3.1, 9)
@@ -291,3 +291,48 @@ def test_h_is_d_plus_a_half_only_where_that_is_so():
     assert fd.FEXP(1).own_name("H") == ("d", -0.5) and fd.FGN().own_name("d") == ("H", 0.5)
     assert SteepARFIMA().own_name("H") == fd.ARFIMA(d=0).own_name("H") == ("H", 0)
     assert SteepFGN().own_name("d") == ("d", 0)
+
+
+def seasonal(period, high=0.5):
+    "`period` interleaved fractional noises."
+    return fd.CustomModel(
+        lambda lam, D: np.abs(2 * np.sin(period * lam / 2)) ** (-2 * D), {"D": (-0.4, high)}
+    )
+
+
+@pytest.mark.parametrize("period, n", [(2, 60), (4, 120), (7, 2800), (12, 240)])
+@pytest.mark.parametrize("strength", [0.02, 0.35, 0.49])
+def test_poles_at_seasonal_frequencies_have_their_whole_area(period, n, strength):
+    expected = 2 * np.pi * np.kron(fractional_autocovariance(strength, n // period), np.eye(period)[0])
+    found = seasonal(period).lags(np.array([[strength]]), n).gamma[0]
+    np.testing.assert_allclose(found, expected, atol=1e-5 * expected[0])
+
+
+@pytest.mark.parametrize("d", [-0.3, 0.2, 0.9])
+def test_a_pole_at_a_frequency_that_is_a_parameter(d):
+    def spectrum(lam, centre, d):
+        return np.abs(2 * np.cos(lam) - 2 * np.cos(centre)) ** -0.6 * np.exp(d * memory_term(lam))
+
+    def integrand(u, start, length, lag):  # in the fifth root of the distance from a pole
+        lam = start + length * u**5
+        return 10 * abs(length) * u**4 * spectrum(lam, 1.0, d - (d > 0.5)) * np.cos(lag * lam)
+
+    pieces = [(0, 0.5), (1, -0.5), (1, np.pi - 1)]
+    gamma = [
+        sum(integrate.fixed_quad(integrand, 0, 1, (*each, h), 20)[0] for each in pieces) for h in range(4)
+    ]
+    model = fd.CustomModel(spectrum, {"centre": (0.1, 3), "d": (-0.5, 1)})
+    np.testing.assert_allclose(autocovariance(model, np.array([1, d]), 4), gamma, atol=1e-4 * gamma[0])
+
+
+def test_a_pole_away_from_zero_is_simulated_exactly_or_refused():
+    def identity(rng, shape):
+        return np.eye(*shape)
+
+    responses = fd.simulate(seasonal(4), {"D": 0.35}, 40, size=40, innovations=identity)
+    expected = 2 * np.pi * np.kron(fractional_autocovariance(0.35, 10), [1, 0, 0, 0])
+    np.testing.assert_allclose((responses.T @ responses)[0], expected, atol=1e-5)
+    with pytest.raises(fd.InputError, match="too many to simulate"):
+        fd.simulate(seasonal(4), {"D": 0.35}, 5000)
+    with pytest.raises(fd.InputError, match="has no variance"):
+        fd.simulate(seasonal(4, high=1), {"D": 0.7}, 100)

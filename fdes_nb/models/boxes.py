@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/library/models/boxes.ipynb #ba702eae
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 
@@ -19,7 +20,7 @@ _WIDE = 10  # in a wider range, even starts may all miss the scale on which the 
 
 def spread_points(count: int, k: int) -> Array:
     "Points spread evenly over the unit cube: multiples of the square roots of primes, modulo 1."
-    primes = [p for p in range(2, 600) if all(p % q for q in range(2, int(p**0.5) + 1))][:k]
+    primes = list(islice((p for p in range(2, 10**4) if all(p % q for q in range(2, int(p**0.5) + 1))), k))
     return np.mod(0.5 + np.arange(count, dtype=float)[:, None] * np.sqrt(primes), 1)
 
 

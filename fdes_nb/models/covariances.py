@@ -6,7 +6,8 @@
 __all__ = []
 
 # %% ../../nbs/library/models/covariances.ipynb #d4d5049e
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -129,11 +130,18 @@ def _quadrature(n: int, resolved: int) -> tuple[Array, Array]:
     return np.append([_LOWEST / 2, _LOWEST], lam), 2 * weights[:, None] * np.cos(np.outer(lam, np.arange(n)))
 
 
+def point_by_point(
+    route: Callable[[Spectrum, Array, int], Array], model: Spectrum, theta: Array, n: int
+) -> Lags:
+    "The lags at each point (R, k), by a `route` that takes one."
+    gamma = [route(model, point, n) for point in theta]
+    return Lags(np.array(gamma), np.array([differences_needed(model, point) > 0 for point in theta]))
+
+
 def spectral_lags(model: Spectrum, theta: Array, n: int, may_peak: bool) -> Lags:
     "Lags 0 to n − 1 at each point (R, k), of a spectrum that may have a peak between 0 and π, or may not."
     if n > _MOST_LAGS:
-        gamma = [by_fft(model, point, n, finest=2**17) for point in theta]
-        return Lags(np.array(gamma), np.array([differences_needed(model, point) > 0 for point in theta]))
+        return point_by_point(partial(by_fft, finest=2**17), model, theta, n)
     lam, cosines = _quadrature(n, max(n, 1000 if may_peak else 128))
     log_f = model.log_spectrum(theta, lam)
     d = (log_f[:, 0] - log_f[:, 1]) / np.log(4)

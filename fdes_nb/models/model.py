@@ -18,7 +18,14 @@ import numpy as np
 from ..base.arrays import Array, Mask, frozen, is_pair
 from ..base.errors import InputError, check_number
 from .boxes import derivatives_within, inset, spread_over
-from .covariances import STATIONARY, Lags, fractional_autocovariance, spectral_lags
+from fdes_nb.models.covariances import (
+    STATIONARY,
+    Lags,
+    fractional_autocovariance,
+    point_by_point,
+    spectral_lags,
+)
+from .poles import around_poles, inner_poles
 from .stationarity import from_partials, is_stationary
 from .subclasses import Inheriting, is_built_in
 
@@ -223,7 +230,17 @@ class Model(Inheriting, ABC):
         if form and form.is_plain and form.is_linear:
             cumulated = (d := self.memory(theta)) >= STATIONARY
             return Lags(fractional_autocovariance(d - cumulated, n), cumulated)
+        if self._has_poles:
+            return point_by_point(around_poles, self, theta, n)
         return spectral_lags(self, theta, n, may_peak=not (form and form.is_plain and form.p < 2))
+
+    @cached_property
+    def _has_poles(self) -> bool:
+        "Whether the spectrum can have a pole away from zero, as far as two opposite points show."
+        if self.compiled and (self.compiled.is_plain or is_built_in(type(self))):
+            return False
+        low, high = self.bounds
+        return any(len(inner_poles(self, low + share * (high - low))) for share in (0.97, 0.03))
 
     @property
     def compiled(self) -> LinearForm | None:
@@ -275,18 +292,21 @@ class Model(Inheriting, ABC):
         "The part of `bounds` that a search may use."
         return self.bounds if self.compiled else frozen(inset(self.bounds, 1e-4))
 
-    @cached_property
-    def starts(self) -> Array:
-        "Where a search begins, with partial autocorrelations for the coefficients in `blocks`."
+    def _spread(self) -> Array:
         box = self.bounds.copy()
         for block in self.blocks:
             box[:, block.span] = [[-1], [1]]
-        return frozen(spread_over(box))
+        return spread_over(box)
+
+    @cached_property
+    def starts(self) -> Array:
+        "Where a search begins, with partial autocorrelations for the coefficients in `blocks`."
+        return frozen(self._spread())
 
     @cached_property
     def _samples(self) -> Array:
-        "The `starts` as points of the domain."
-        theta = self.starts.copy()
+        "Points spread over the domain."
+        theta = self._spread()
         for block in self.blocks:
             theta[:, block.span] = -block.sign * from_partials(theta[:, block.span])
         return np.clip(theta, *self.box)
@@ -324,7 +344,7 @@ class Model(Inheriting, ABC):
 
     @cached_property
     def memory_range(self) -> tuple[float, float]:
-        "The least and the most `memory` in the domain, as far as the starts and two corners show."
+        "The least and the most `memory` in the domain, as far as some points and two corners show."
         d = self.memory(np.concatenate([self._samples, self.box[self.contains(self.box)]]))
         return float(d.min()), float(d.max())
 
@@ -482,7 +502,7 @@ def check_range(pair: Any, name: str, limit: float = np.inf) -> tuple[float, flo
 
 @lru_cache(maxsize=64)
 def _try_out(model: Model) -> None:
-    name, lam = type(model).__name__, np.linspace(0.1, 3.0, 7)
+    name, lam = type(model).__name__, np.array([1e-5, 1e-3, 0.1, 0.6, 1.3, 1.9, 2.6, 3.14])
     if not (isinstance(model.ranges, Mapping) and all(isinstance(each, str) for each in model.ranges)):
         raise InputError(f"{name}.ranges must map names to (low, high), not {model.ranges!r}")
     for parameter, pair in model.ranges.items():

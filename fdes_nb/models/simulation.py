@@ -21,6 +21,7 @@ from ..base.parallel import chunks, generator
 from .arfima import parameter_vector
 from .covariances import FINEST, by_fft, differences_needed
 from .model import Model
+from .poles import around_poles, inner_poles
 
 # %% ../../nbs/method/308_simulation.ipynb #84ea6f98
 from .covariances import fractional_autocovariance, short_autocovariance  # noqa: F401
@@ -34,18 +35,26 @@ _all_ = [
     "fgn_autocovariance",
 ]
 
-# %% ../../nbs/method/308_simulation.ipynb #b1a286b0
+# %% ../../nbs/method/308_simulation.ipynb #53312457
+def _has_inner_pole(model: Model, theta: Array) -> bool:
+    return model._has_poles and len(inner_poles(model, theta)) > 0
+
+# %% ../../nbs/method/308_simulation.ipynb #9c875a82
 def autocovariance(model: Model, theta: Array, n: int, finest: int = FINEST) -> Array:
     "Lags 0 to n − 1 for σ² = 1, of the series differenced `differences_needed` times."
     if type(model).lags is not Model.lags:
         (gamma,), (cumulated,) = model.lags(theta[None], n)
         if cumulated == differences_needed(model, theta):
             return gamma
-    return by_fft(model, theta, n, finest)
+    return around_poles(model, theta, n) if _has_inner_pole(model, theta) else by_fft(model, theta, n, finest)
 
 # %% ../../nbs/method/308_simulation.ipynb #50796c16
 def circulant_eigenvalues(model: Model, theta: Array, n: int) -> Array:
     "The spectrum of the smallest valid circle that carries lags 0 to n − 1."
+    if _has_inner_pole(model, theta):  # beside which (4) stays negative however large the circle
+        raise InputError(
+            f"{model} has a pole away from zero, and {n:,} values of it are too many to simulate"
+        )
     half = fft.next_fast_len(max(n, 2), real=True)
     while True:
         eigenvalues = fft.dct(autocovariance(model, theta, half + 1), type=1)
@@ -97,11 +106,16 @@ def circulant_sampler(model: Model, theta: Array, n: int, lags: int = 0) -> Samp
 
 # %% ../../nbs/method/308_simulation.ipynb #75c5c7d6
 _MOST_FACTORED = 1024  # beyond this a circle is faster, and its jumps in θ hardly show
+_MOST_WITH_POLES = 4096  # where no circle will do, the factor may take 130 MB
+
+
+def _needs_factor(model: Model, theta: Array, n: int) -> bool:
+    return n <= _MOST_WITH_POLES and _has_inner_pole(model, theta)
 
 
 def gaussian_sampler(model: Model, theta: Array, n: int) -> Sampler:
     "The fastest exact sampler for Gaussian noise; for a short series, it varies smoothly with θ."
-    if n > _MOST_FACTORED:
+    if n > _MOST_FACTORED and not _needs_factor(model, theta, n):
         return circulant_sampler(model, theta, n)
     sums = differences_needed(model, theta)
     covariance = linalg.toeplitz(autocovariance(model, theta, n - sums, finest=2**15))
@@ -182,7 +196,10 @@ def simulate(
     theta, noise, rng = parameter_vector(model, params), noise_source(innovations), generator(rng)
     n = check_count(n, "n", 1, MAX_LENGTH)
     series = np.empty((1 if size is None else check_count(size, "size", 1, 10**9 // n), n))
-    sampler = circulant_sampler(model, theta, n, lags=0 if noise is INNOVATIONS["normal"] else 512)
+    if _needs_factor(model, theta, n):
+        sampler = gaussian_sampler(model, theta, n)
+    else:
+        sampler = circulant_sampler(model, theta, n, lags=0 if noise is INNOVATIONS["normal"] else 512)
     for rows in chunks(len(series), sampler.width):
         series[rows] = sampler(_drawn(noise, rng, (rows.stop - rows.start, sampler.width)))
     return series[0] if size is None else series
