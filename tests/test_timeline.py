@@ -113,6 +113,26 @@ def test_stamps_match_stamps_of_the_same_month_quarter_or_day():
     ]
 
 
+def test_winter_is_matched_with_winter():
+    winters_first = Timeline.of(dates("1999-12", 12, "QS-DEC"))
+    for stamps in (dates("1999-11", 13, "QE-FEB"), dates("1999-10", 13, "3MS") + pd.Timedelta(days=14)):
+        assert winters_first.matched(pd.DataFrame({"z": range(-1, 12)}, stamps)).z.tolist() == list(range(12))
+    with pytest.raises(InputError, match="does not match"):
+        winters_first.matched(pd.DataFrame({"z": 1.0}, dates("2000", 12, "QS")))
+
+
+def test_a_yearly_value_is_not_taken_for_one_future_month():
+    with pytest.raises(InputError, match="does not match"):
+        Timeline.of(dates("2000", 30, "MS")).matched(pd.DataFrame({"z": 1.0}, range(2000, 2005)), future=1)
+
+
+def test_steps_that_need_not_follow_the_year_are_counted():
+    durations = pd.timedelta_range(0, periods=4000, freq="D")
+    for index, period in ((dates("2000", 400, "30D"), 12), (dates("2000", 4000, "D"), 364), (durations, 365)):
+        positions = np.arange(len(index))
+        assert Timeline.of(index).seasons(period, positions).tolist() == (positions % period).tolist()
+
+
 def test_the_same_instants_match_across_time_zones():
     hours = dates("2021-10-30", 72, "h", tz="Europe/Paris")
     table = pd.DataFrame({"z": range(72)}, hours.tz_convert("Asia/Tokyo"))
@@ -241,7 +261,7 @@ def test_the_seasons_that_remove_a_cycle(freq, n, period, seasonal):
 def test_a_year_that_is_taken_as_a_position_gets_a_note():
     line = Timeline.of(pd.date_range("2000", "2006-12-31"))
     (note,) = line.doubts_about(1999)
-    assert line.position(1999) == line.position(**{"time": note.remedy["shift"]}) == 1999
+    assert line.position(1999) == line.position(note.remedy["shift"]) == 1999
     assert "2005-06-22" in note and line.doubts_about("1999") == (note,)
     assert not any(map(line.doubts_about, (2003, 28, "2003-01-01", 9999, note.remedy["shift"])))
     assert not Timeline.of(pd.RangeIndex(3000)).doubts_about(1999)

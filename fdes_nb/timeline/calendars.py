@@ -17,12 +17,11 @@ import pandas as pd
 
 from fdes_nb.base.arrays import Array, Rows
 from fdes_nb.base.errors import InputError
-from fdes_nb.timeline.labels import DAY, MONTH, YEAR, civil, is_model_time, starts_of, unit_of
+from fdes_nb.timeline.labels import DAY, IN_DAYS, MONTH, YEAR, civil, is_model_time, starts_of, unit_of
 
 # %% ../../nbs/library/timeline/2_calendars.ipynb #5f84c156
 _DRIFT = 0.02  # of the whole span
 _DAYS_A_YEAR = 365.2425
-_IN_DAYS = {"week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86_400}
 
 
 class UnevenTimes(InputError):
@@ -40,6 +39,8 @@ def _usual_step(steps: np.ndarray) -> Any:
 
 def _step_counts(ticks: np.ndarray, gap_slack: float, times: pd.Index) -> Rows:
     steps, exact = np.diff(ticks), ticks.dtype.kind == "i"
+    if steps.min() == steps.max():
+        return np.ones(len(steps), np.intp)
     ratios = steps / (np.gcd.reduce(steps) if exact else _usual_step(steps))
     counts = np.round(ratios).astype(np.intp)
     uneven = (counts == 0) | (np.abs(ratios - counts) > (0.5 if counts.max() == 1 else gap_slack))
@@ -72,6 +73,7 @@ class Calendar:
     gap_slack = 0.15  # how far from a whole number of steps a gap may be
     week: list[bool] | None = None  # which days are worked, from Monday, if not all
     holidays = 0  # the working days that are skipped without leaving a gap
+    has_years = True  # whether its seasons should keep to the year
     dated = False  # whether a bare number is no label of it
 
     def __init__(self, times: pd.Index) -> None:
@@ -114,8 +116,9 @@ class Calendar:
         return {round(year): year} if year and self._is_yearly(round(year)) else {}
 
     def _is_yearly(self, period: int) -> bool:
-        year = self.steps_a_year
-        return year is not None and abs(period - year) < min(1, 0.02 * year)
+        "Whether `period` means a year: 13 steps of four weeks do, but 12 of 30 days may mean 360 days."
+        year = self.steps_a_year if self.has_years else None
+        return year is not None and abs(period - year) < (1 if year > 25 else 0.005 * year)
 
     def later(self, origins: Rows, steps: Rows) -> pd.Index:
         "The times that lie `steps` after those at the positions `origins`."
@@ -199,7 +202,7 @@ class Labels(Calendar):
 
 # %% ../../nbs/library/timeline/2_calendars.ipynb #5253e940
 def _days_since_first(times: Any) -> Array:
-    return (times - times[0]).to_numpy() / DAY
+    return (times.asi8 - times.asi8[0]).astype(f"timedelta64[{times.unit}]") / DAY
 
 
 def _in_zone(naive: Any, like: pd.DatetimeIndex) -> pd.DatetimeIndex:
@@ -210,7 +213,7 @@ def _in_zone(naive: Any, like: pd.DatetimeIndex) -> pd.DatetimeIndex:
 class Elapsed(Calendar):
     "Durations, counted in days."
 
-    ticks_a_year, gap_slack, dated = _DAYS_A_YEAR, 0.3, True
+    ticks_a_year, gap_slack, dated, has_years = _DAYS_A_YEAR, 0.3, True, False
 
     @cached_property
     def ticks(self) -> np.ndarray:
@@ -218,7 +221,7 @@ class Elapsed(Calendar):
 
     @property
     def step(self) -> tuple[float, str]:
-        return _in_units(self.stride, _IN_DAYS)
+        return _in_units(self.stride, IN_DAYS)
 
     @property
     def cycles(self) -> dict[int, float]:
@@ -237,6 +240,8 @@ class Elapsed(Calendar):
 # %% ../../nbs/library/timeline/2_calendars.ipynb #eccf4cff
 class Dates(Elapsed):
     "What all calendars of dates share."
+
+    has_years = True
 
     def seasons(self, period: int, positions: Rows) -> Rows:
         if period in (4, 12) and self.steps_a_year == period:
@@ -303,7 +308,7 @@ def _dates(local: pd.DatetimeIndex) -> np.ndarray:
 
 def _working_week(times: pd.DatetimeIndex) -> list[bool] | None:
     "Which days of the week have values, if daily `times` skip some."
-    counts, weeks = np.bincount(times.day_of_week, minlength=7), (times[-1] - times[0]) / (7 * DAY)
+    counts, weeks = np.bincount(times.day_of_week, minlength=7), _days_since_first(times)[-1] / 7
     closed = counts <= _STRAY * len(times)
     absent = 1 - min(counts[~closed].mean() / (weeks + 1), 1)  # on the other days
     closed &= weeks >= 3 and absent**weeks < _CHANCE
@@ -416,12 +421,20 @@ class PartMonths(Monthly, WallClock):
 class Periods(Dates):
     "Periods of any length."
 
-    def __init__(self, times: pd.Index) -> None:
-        super().__init__(times)
-        self.dates = dates = _of_stamps(starts_of(times))
-        dates.shown, self.week, self.holidays = times, dates.week, dates.holidays
+    @cached_property
+    def dates(self) -> Calendar:
+        "The calendar of their starts."
+        dates = _of_stamps(starts_of(self.times))
+        dates.shown = self.times
+        return dates
 
-    counts = property(lambda self: self.dates.counts)  # type: ignore[assignment]
+    @cached_property
+    def counts(self) -> Rows:
+        steps = np.diff(self.times.asi8)
+        return self.dates.counts if np.ptp(steps) else np.ones(len(steps), np.intp)
+
+    week = property(lambda self: self.dates.week)
+    holidays = property(lambda self: self.dates.holidays)
     steps_a_year = property(lambda self: self.dates.steps_a_year)
     step = property(lambda self: self.dates.step)
     cycles = property(lambda self: self.dates.cycles)
@@ -482,7 +495,7 @@ def _off_grid(steps: Array) -> float:
 
 def _of_stamps(times: pd.DatetimeIndex) -> Calendar:
     local = times.tz_localize(None)
-    elapsed, on_wall = np.diff(_days_since_first(times)), np.diff(_days_since_first(local))
+    elapsed = np.diff(_days_since_first(times))
     usual, days = _usual_step(elapsed), np.round(elapsed)
     if usual > 27.9 and np.diff((months := Months(times)).ticks).all():
         in_weeks_or_days = not np.ptp(days % 7) or not _off_grid(days)
@@ -500,7 +513,7 @@ def _of_stamps(times: pd.DatetimeIndex) -> Calendar:
     if round(usual) == 1 and (week := _working_week(times)):
         return WorkingDays(times, week)
     in_days = usual > 0.9 and abs(usual - round(usual)) < 0.1
-    wall, clock = _off_grid(on_wall), _off_grid(elapsed)
+    wall, clock = (_off_grid(np.diff(_days_since_first(local))), _off_grid(elapsed)) if times.tz else (0, 0)
     return WallClock(times) if wall < clock or in_days and wall == clock else Clock(times)
 
 

@@ -20,6 +20,7 @@ from fdes_nb.base.errors import InputError
 YEARS = (1500, 2200)  # numbers in this range look like years
 _UNITS = ("second", "minute", "hour", "day", "week", "month", "quarter")
 _TIME_NAME = re.compile(rf"(?i)(^|[^a-z])(t|time|date|year|yr|age|period|{'|'.join(_UNITS)})s?([^a-z]|$)")
+_UNIT_NAME = re.compile(rf"(^|[^a-z]|year)({'|'.join(_UNITS)})(s|ofyear)?([^a-z]|$)")
 _PERIOD = re.compile(r"\d{4}(-?Q[1-4]|[-/M]\d\d?|[- ][A-Za-z]{3,9})?|[A-Za-z]{3,9}[- ]\d{4}")
 
 
@@ -37,9 +38,8 @@ def unit_of(numbers: pd.Index) -> str:
     "What an index of numbers counts, by its name or else by its values; nothing if neither says."
     name, in_range = str(numbers.name).lower(), YEARS[0] <= numbers.min() and numbers.max() <= YEARS[1]
     says_year = "year" in name or name in ("yr", "yrs")
-    finer = [unit for unit in _UNITS if re.search(rf"(^|[^a-z]|year){unit}(s|ofyear)?([^a-z]|$)", name)]
-    if finer and not (says_year and in_range):
-        return finer[0]
+    if (finer := _UNIT_NAME.search(name)) and not (says_year and in_range):
+        return finer[2]
     return "year" if says_year or in_range else ""
 
 
@@ -131,6 +131,7 @@ def as_times(index: pd.Index) -> pd.Index | None:
 
 # %% ../../nbs/library/timeline/1_labels.ipynb #16672ddf
 MONTH, YEAR = 31, 12 * 31  # on that scale
+IN_DAYS = {"week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86_400}
 DAY = np.timedelta64(1, "D")
 
 
@@ -141,9 +142,8 @@ def starts_of(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
 
 
 def _year_dates(years: Array) -> np.ndarray:
-    "Decimal years as dates, a quarter of a step late, so that rounding leaves each in its month or day."
-    steps = np.diff(np.unique(years))
-    years = years + (steps.min() / 4 if len(steps) else 0)
+    "Decimal years as dates, up to three days late, so that rounding leaves each in its month or day."
+    years = years + (np.diff(np.unique(years)) / 4).min(initial=3 / 365)
     first, after = ((np.floor(years).astype(int) - 1970 + k).astype("datetime64[Y]") for k in (0, 1))
     return first + (after.astype("datetime64[s]") - first) * (years % 1)
 

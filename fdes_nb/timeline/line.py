@@ -171,8 +171,8 @@ class Timeline:
         if calendar.dated and _is_whole(time):  # among dates, a bare number can only be a year
             key = str(time) if len(str(time)) == 4 else None
         found = None if key is None else calendar.find(key)
-        if found is None and self.index.dtype.kind in "iuO" and self.index.dtype != calendar.times.dtype:
-            found = first_place(self.index, int(time) if _is_whole(time) else time)  # as it is spelt there
+        if found is None and self.index.dtype.kind in ("iu" if _is_whole(time) else "O"):
+            found = first_place(self.index, int(time) if _is_whole(time) else time)  # such as 199003
         if found is not None or not self.has_times or (span := civil_span(key)) is None:
             return found
         if (own := stretches(calendar.times, calendar.step)) is None:

@@ -13,27 +13,26 @@ import pandas as pd
 
 from fdes_nb.base.arrays import Array, Rows
 from fdes_nb.base.errors import InputError
-from fdes_nb.timeline.labels import MONTH, YEAR, as_times, civil, civil_ends
+from fdes_nb.timeline.labels import IN_DAYS, MONTH, YEAR, as_times, civil, civil_ends
 
 # %% ../../nbs/library/timeline/3_matching.ipynb #da5d9db1
-_GRAINS = {"year": YEAR, "quarter": 3 * MONTH, "month": MONTH}
+_LENGTHS = {"year": YEAR, "quarter": 3 * MONTH, "month": MONTH, "working day": 1} | IN_DAYS
+_EDGE = 10  # days at each end of a month
 _INSTANT = 1e-8  # in days: about a millisecond, and well above the rounding of the common scale
 
 
 def stretches(times: pd.Index, step: tuple[float, str]) -> tuple[Array, Array] | None:
     "Where each of `times` starts and ends on the common scale, in a series with this `step`."
-    starts, ends, (size, unit) = civil(times), civil_ends(times), step
-    if starts is None:
-        return None
-    if ends is not None:
-        return starts, ends
-    if unit in _GRAINS and size >= 1:
-        grain = _GRAINS[unit] * (size if YEAR % (size * _GRAINS[unit]) == 0 else 1)
-    elif unit in (*_GRAINS, "week", "day", "working day"):
-        grain = 1
-    else:
+    starts, ends, length = civil(times), civil_ends(times), step[0] * _LENGTHS.get(step[1], 0)
+    if starts is None or ends is not None:
+        return None if starts is None else (starts, np.asarray(ends))
+    if length < 1:
         return starts, starts + 2 * _INSTANT
-    return starts // grain * grain, (starts // grain + 1) * grain
+    if length < MONTH or step[1] in IN_DAYS:
+        return np.floor(starts), np.floor(starts) + 1
+    (month, day), count = np.divmod(starts, MONTH), round(length / MONTH)
+    first = month - np.select([day < _EDGE, day > MONTH - _EDGE], [0, count - 1], count // 2)
+    return MONTH * first, MONTH * (first + count)
 
 
 def holding(points: Array, starts: Array, ends: Array) -> Rows:
@@ -55,15 +54,17 @@ def _equal(times: pd.Index, labels: pd.Index) -> Rows:
 
 
 def _by_stretch(times: pd.Index, step: tuple[float, str], labels: pd.Index) -> Rows:
-    rows, own, starts = np.full(len(times), -1), stretches(times, step), civil(labels)
-    if own is None or starts is None:
+    rows, own, other = np.full(len(times), -1), stretches(times, step), stretches(labels, step)
+    if own is None or other is None:
         return rows
-    if (ends := civil_ends(labels)) is not None:
-        found = holding(np.asarray(civil(times)), starts, ends)
-        alike = abs(np.log(np.median(ends - starts) / np.median(own[1] - own[0]))) < 0.5
-        is_wider = civil_ends(times) is None and np.median(ends - starts) > np.median(own[1] - own[0])
-        return found if (alike or is_wider) and _distinct(found) else rows
-    places = holding(starts, *own)
+    if civil_ends(labels) is not None:  # they must be no shorter than the series' own, nor longer than a step
+        length, longest = (other[1] - other[0]).min(), step[0] * _LENGTHS.get(step[1], 0)
+        found = holding(np.asarray(civil(times)), *other)
+        return found if (own[1] - own[0]).min() / 1.5 < length < 1.5 * longest and _distinct(found) else rows
+    if civil_ends(times) is not None:
+        places = holding(np.asarray(civil(labels)), *own)
+    else:  # two stamps must stand for the same stretch
+        places = holding(other[0], own[0], own[0] + 2 * _INSTANT)
     if _distinct(places):
         rows[places[places >= 0]] = np.flatnonzero(places >= 0)
     return rows
