@@ -65,7 +65,8 @@ def fractional_autocovariance(d: float | Array, n: int) -> Array:
     "Lags 0 to n − 1 of ARFIMA(0,d,0) with unit innovations, for one d below 1/2 or for each."
     d, lags = np.asarray(d)[..., None], np.arange(1, n)
     variance = np.exp(special.gammaln(1 - 2 * d) - 2 * special.gammaln(1 - d))
-    return np.cumprod(np.concatenate([variance, (lags - 1 + d) / (lags - d)], axis=-1), -1, dtype=float)
+    ratios = np.concatenate([np.ones(d.shape), (lags - 1 + d) / (lags - d)], axis=-1)
+    return variance * np.cumprod(ratios, axis=-1)
 
 
 def differences_needed(model: Spectrum, theta: Array) -> int:
