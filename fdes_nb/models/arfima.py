@@ -24,6 +24,7 @@ from .boxes import spread_points
 from .covariances import memory_term
 from .model import Block, LinearForm, Model, check_model, check_range
 from .stationarity import coefficient_ranges
+from .subclasses import is_built_in
 
 # %% ../../nbs/library/models/arfima.ipynb #a4c13bb5
 _all_ = ["memory_term", "Block", "Model", "check_range", "check_model"]
@@ -130,7 +131,7 @@ class FractionalModel(Model):
         blocks = []
         for block in self._polynomials(len(self.names) - self.p - self.q):
             usual = _lag_ranges("ar" if block.sign < 0 else "ma", block.size)
-            if usual.keys() <= set(self.names):  # a subclass may have moved them, or narrowed them
+            if not is_built_in(type(self)) and usual.keys() <= set(self.names):  # maybe moved, or narrowed
                 block = block._replace(first=self.names.index(next(iter(usual))))
                 if list(map(tuple, self.bounds.T[block.span].tolist())) != list(usual.values()):
                     if block.size > 1:
@@ -164,6 +165,9 @@ class FractionalModel(Model):
 
     @cached_property
     def _linear(self) -> int:
+        "How many parameters the linear terms have."
+        if is_built_in(type(self)):
+            return len(self.names) - self.p - self.q
         return self.linear_terms(np.ones(1))[1].shape[1]
 
     @cached_property
