@@ -126,3 +126,35 @@ def extrapolated(function: Callable[[Array], Array], x: Array, h: Array) -> tupl
     "The gradient and Hessian of `differences`, with the error of order h² cancelled."
     coarse, fine = differences(function, x, h), differences(function, x, h / 2)
     return (4 * fine[0] - coarse[0]) / 3, (4 * fine[1] - coarse[1]) / 3
+
+# %% ../../nbs/method/305_newton.ipynb #faf69623
+def by_differences(value: Value, h: Array) -> Derivatives:
+    "The gradient and Hessian of `value`, by central differences of size `h`."
+
+    def derivatives(x: Array, rows: Rows) -> tuple[Array, Array]:
+        def stencil(moved: Array) -> Array:
+            return value(np.concatenate(moved), np.tile(rows, len(moved))).reshape(len(moved), -1, 1)
+
+        gradient, hessian = differences(stencil, x, h)
+        return gradient[:, 0], hessian[:, 0]
+
+    return derivatives
+
+
+def newton_on(value: Value, derivatives: Derivatives, starts: Array, series: Rows, **options: Any) -> Minimum:
+    "`newton` from each of the `starts`, on the problem that `series` names for it."
+    return newton(
+        lambda x, rows: value(x, series[rows]),
+        lambda x, rows: derivatives(x, series[rows]),
+        starts,
+        **options,
+    )
+
+
+def from_starts(value: Value, derivatives: Derivatives, starts: Array, **options: Any) -> Minimum:
+    "The ends (S, T, ...) of `newton` from the T `starts` (S, T, k) of each of S problems."
+    is_new = (starts != starts[:, :1]).any(-1)
+    is_new[:, 0] = True
+    found = newton_on(value, derivatives, starts[is_new], is_new.nonzero()[0], **options)
+    places = np.cumsum(is_new).reshape(is_new.shape) - 1
+    return found.take(np.where(is_new, places, places[:, :1]))

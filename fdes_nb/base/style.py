@@ -27,6 +27,11 @@ COLOURS = {
     "data": "#666666",
 }
 
+# %% ../../nbs/library/base/style.ipynb #6d8a89c4
+def colour_of(method: str) -> str:
+    "The colour of a method; one from outside the package is grey."
+    return COLOURS.get(method, COLOURS["data"])
+
 # %% ../../nbs/library/base/style.ipynb #334c583b
 def axes(ax: "Axes | None" = None, **labels: Any) -> "Axes":
     "`ax`, or new axes, in the house style; `labels` go to `Axes.set`."

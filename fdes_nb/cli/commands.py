@@ -19,23 +19,31 @@ from typing import Any
 import pandas as pd
 
 from .. import datasets
+from ..analyses.coefficient_questions import coefficient_in
 from ..base.errors import InferenceWarning, InputError
 from ..base.files import replacing
 from ..base.reports import error_text, p_text, plain, summarise
 from .arguments import null_from, statistic_from
 from .overview import overview_of
 from .sources import fit_from
+from .wording import in_flags
 from ..estimation.hypotheses import in_own_terms, null_of
-from ..inference.coefficients import coefficient_null
 from ..inference.fits import Fit, fit
-from ..inference.forecast import Forecast
-from ..inference.intervals import Interval
-from ..inference.trends import Trend
 from ..models.arfima import ARFIMA
-from ..significance.procedures import BY_SERIES, METHODS
+from ..results.forecast import Forecast
+from ..results.intervals import Interval
+from ..results.trends import Trend
+from ..significance.procedures import METHODS
 
 # %% ../../nbs/library/cli/commands.ipynb #eaf9d64e
 JSON_FORMAT = 1
+
+
+def _shown(result: Any) -> str:
+    "A result as it prints, with flags in place of the options that its notes name."
+    if not (notes := getattr(result, "notes", ())):
+        return str(result)
+    return str(replace(result, notes=tuple(map(in_flags, notes))))
 
 
 @dataclass(frozen=True)
@@ -49,11 +57,11 @@ class Answer:
 
     def joined(self, text: Sequence[object], facts: dict[str, Any], drawn: Callable[[], Any]) -> "Answer":
         "This answer with more of each."
-        return Answer(self.read, [*self.text, *map(str, text)], self.facts | facts, [*self.drawn, drawn])
+        return Answer(self.read, [*self.text, *map(_shown, text)], self.facts | facts, [*self.drawn, drawn])
 
 
 def _described(read: str, fitted: Fit) -> Answer:
-    return Answer(read, [str(fitted)], {"format": JSON_FORMAT} | fitted.to_dict(), [lambda: fitted])
+    return Answer(read, [_shown(fitted)], {"format": JSON_FORMAT} | fitted.to_dict(), [lambda: fitted])
 
 
 def _fitted(options: Namespace) -> tuple[Fit, Answer, pd.DataFrame | None]:
@@ -71,7 +79,7 @@ def _table(table: pd.DataFrame, lead: str) -> str:
             f"{row.value:.3f}",
             (
                 text := p_text(
-                    row.pvalue, draws=METHODS[row.method].draws if row.method in BY_SERIES else None
+                    row.pvalue, draws=METHODS[row.method].draws if METHODS[row.method].stops_early else None
                 )
             ),
             "" if text.startswith("<") else error_text(row.mc_error),
@@ -114,7 +122,7 @@ def _test(options: Namespace) -> Answer:
     if options.compare and is_chosen:
         raise InputError("--compare runs all the main tests: leave out --statistic, --method and --draws")
     fitted, answer, _ = _fitted(options)
-    if coefficient_null(fitted._regressors(), null, fitted.model.names):
+    if coefficient_in(fitted.estimator, null):
         if options.compare:
             raise InputError("--compare is for a null on the model's parameters, not on a coefficient")
         return _one_test(fitted, answer, null, options)
@@ -216,10 +224,10 @@ def respond(options: Namespace) -> None:
     if sys.stdout is None:
         raise OSError(errno.EBADF, "it is closed")
     if options.json:
-        print(answer.read, *(f"warning: {doubt}" for doubt in doubts), sep="\n", file=sys.stderr)
-        print(json.dumps(plain(answer.facts | {"notes": doubts}), allow_nan=False))
+        print(answer.read, *(f"warning: {in_flags(doubt)}" for doubt in doubts), sep="\n", file=sys.stderr)
+        print(json.dumps(plain(answer.facts | {"notes": list(map(in_flags, doubts))}), allow_nan=False))
     else:
         print(answer.read, *answer.text, sep="\n\n", flush=True)
         for doubt in doubts:
             if doubt not in answer.facts["notes"]:  # those are in the summaries
-                print(f"warning: {doubt}", file=sys.stderr)
+                print(f"warning: {in_flags(doubt)}", file=sys.stderr)

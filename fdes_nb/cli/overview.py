@@ -11,19 +11,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from ..base.calendars import time_text
+from ..analyses.trends import mean_line
 from ..base.errors import InputError
 from ..base.reports import as_sentences, summarise
 from ..base.style import COLOURS, literal
-from ..estimation.regressors import design_of
-from ..estimation.restricted import TimeDomain
+from .wording import in_flags
 from ..inference.fits import Fit, fit_by, heading_of
-from ..inference.intervals import Interval
-from ..inference.results import TestResult, affords_fdes, result_p_text
-from ..inference.sensitivity import AS_FITTED, Sensitivity
-from ..inference.trends import mean_line, plot_series, time_axis
-from ..models.arfima import FractionalModel
-from ..significance.exact_test import check_exact
+from ..results.intervals import Interval
+from ..results.sensitivity import A_SHIFT, AS_FITTED, Sensitivity
+from ..results.tests import TestResult, result_p_text
+from ..results.trends import plot_series
+from ..significance.procedures import METHODS
+from ..timeline.labels import time_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,12 +37,11 @@ _NAMED = {
 
 
 def _interval_method(fit: Fit) -> str:
-    with suppress(InputError):
-        check_exact(fit.whittle)
+    estimator = fit.estimator
+    if METHODS["exact"].suits(estimator):
         return "exact"
-    is_quick = fit.likelihood == "whittle" and isinstance(fit.model, FractionalModel)
-    is_quick &= not design_of(fit.whittle).searched and fit.n * len(fit.model.names) ** 2 <= _QUICK
-    return "simulation" if is_quick else "chi2"
+    is_cheap = not (estimator.is_costly or estimator.design.searched) and fit.model.compiled
+    return "simulation" if is_cheap and fit.n * len(fit.model.names) ** 2 <= _QUICK else "chi2"
 
 
 def _interval_text(interval: Interval) -> str:
@@ -70,11 +68,11 @@ def _papers_test(fit: Fit, null: dict[str, float], alternative: str, seed: int) 
     "FDES under its name, if it can be run. A fit in the time domain lends its debiased twin."
     name = "the paper's FDES test"
     with suppress(InputError):
-        if isinstance(fit.whittle, TimeDomain):
-            assert fit._plan is not None and fit._values is not None
-            fit = fit_by(replace(fit._plan, likelihood="debiased"), fit._values, fit.name)
+        if not fit.estimator.has_equation:
+            plan, values = fit._kept()
+            fit = fit_by(replace(plan, likelihood="debiased"), values, fit.name)
             name += ", on the debiased fit"
-        if affords_fdes(fit.whittle):
+        if METHODS["fdes"].is_quick(fit.estimator):
             return {name: fit.test(null, "wald", "fdes", alternative, rng=seed)}
     return {}
 
@@ -93,7 +91,7 @@ class Overview:
         "The text, most important first."
         rows = [["test", "p-value"], *([name, result_p_text(test)] for name, test in self.tests.items())]
         hypothesis = self.rivals.tests[AS_FITTED].hypothesis
-        notes = "\n".join(textwrap.fill(note, 100) for note in as_sentences(self.fit.notes))
+        notes = "\n".join(textwrap.fill(note, 100) for note in as_sentences([*map(in_flags, self.fit.notes)]))
         estimates = "\n".join([heading_of(self.fit), *(textwrap.fill(line, 100) for line in self.estimates)])
         tables = [summarise([hypothesis], rows), summarise([], self.rivals._rows())]
         return [textwrap.fill(self.rivals.verdict, 100), estimates, *tables, *filter(None, [notes])]
@@ -101,15 +99,17 @@ class Overview:
     def plot(self, ax: "Axes") -> "Axes":
         "The series with its fitted mean; or, if a shift could explain the data, with that."
         fit, label, table = self.fit, "fitted mean", self.rivals.table
-        assert fit._plan is not None and fit._values is not None
-        if table.pvalue.get("a shift", 0) > 0.05 >= table.pvalue[AS_FITTED]:
-            fit = fit_by(fit._plan.with_terms(searched=True), fit._values, fit.name)
+        plan, values = fit._kept()
+        if table.pvalue.get(A_SHIFT, 0) > 0.05 >= table.pvalue[AS_FITTED]:
+            fit = fit_by(plan.with_mean(plan.mean.with_search()), values, fit.name)
         if fit.shifts:
             label = f"shift at {', '.join(map(time_text, fit.shifts))}"
         series = fit.series
         assert series is not None
-        times, colour = time_axis(series.index), COLOURS["integrated"]
-        plot_series(series, ax).plot(times, mean_line(fit._fitted), color=colour, label=literal(label))
+        times, colour = plan.mean.timeline.axis(), COLOURS["integrated"]
+        plot_series(series, ax).plot(
+            times, mean_line(fit._kept()[0].mean, fit._sample), color=colour, label=literal(label)
+        )
         ax.legend(edgecolor="none")
         return ax
 
@@ -118,7 +118,7 @@ def overview_of(fit: Fit, null: dict[str, float], alternative: str, seed: int) -
     "Run the tests and find the intervals."
     rivals = fit.sensitivity(null, seed, alternative=alternative)
     default = rivals.tests[AS_FITTED]
-    how = "by simulation" if default.method == "simulation" else "by the chi-square limit"
+    how = "by simulation" if default.draws else "by the chi-square limit"
     tests = {f"likelihood ratio {how} (the one to report)": default}
     tests |= _papers_test(fit, null, alternative, seed)
     tests["the textbook Wald test"] = fit.test(null, "wald", "chi2", alternative)

@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 
 from .. import datasets
+from ..analyses.options import SHORT
 from ..base.errors import InputError
 from .arguments import READING, model_from, taper_from
 from ..inference.fits import Fit, fit
-from ..inference.options import SHORT
 from ..readers.decoding import fetch
 
 # %% ../../nbs/library/cli/sources.ipynb #f1b375a6

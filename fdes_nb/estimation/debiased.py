@@ -13,36 +13,27 @@ import numpy as np
 from scipy import fft
 
 from ..base.arrays import Array, Rows
+from ..base.errors import InputError
 from ..base.newton import differences
 from ..base.parallel import chunks
 from ..base.tables import tabled
+from .estimator import Estimator
+from .frequency_domain import Whittle, whittle_minima
+from .global_fit import MOST_DIPS, Estimate
+from .hypotheses import Chart, Null
 from .periodogram import fourier_frequencies
-from .regressors import Design, Regression
-from ..models.arfima import FractionalModel, Model
-from ..models.covariances import lags_of
+from ..models.model import Model
+from ..solvers.convolution import convolved, filtered, toeplitz_gains
+from ..terms.regressors import Design
 
 # %% ../../nbs/library/estimation/debiased.ipynb #a094daed
-def lagged_products(weights: Array) -> Array:
-    "Σ_t w_t w_(t+τ) for each lag τ from 0 to n − 1."
-    size = fft.next_fast_len(2 * len(weights), real=True)
-    return fft.irfft(np.abs(fft.rfft(weights, size)) ** 2, size)[: len(weights)]
-
-
-def toeplitz_product(gamma: Array, columns: Array) -> Array:
-    "Γ times each of the `columns` (K, n), for each autocovariance (R, n): shape (R, K, n)."
-    n = gamma.shape[-1]
-    size = fft.next_fast_len(2 * n, real=True)
-    eigenvalues = 2 * fft.rfft(gamma, size).real - gamma[:, :1]  # of a circulant matrix that holds Γ
-    return fft.irfft(eigenvalues[:, None] * fft.rfft(columns, size), size)[..., :n]
-
-
 def expected_ordinates(design: Design, taper: Array, gamma: Array) -> Array:
-    "Equation (4), scaled as (1), at every Fourier frequency for each autocovariance (R, n)."
+    "The exact mean of the residuals' periodogram at every Fourier frequency, for each autocovariance (R, n)."
     weights, q = taper * design.observed, design.basis.T
     inside = slice(1, (len(taper) + 1) // 2)
-    pairs = lagged_products(weights) * gamma
+    pairs = convolved(weights[::-1], weights)[::-1] * gamma  # Σ_t w_t w_(t+τ) γ_τ at each lag τ
     waves = 2 * fft.rfft(pairs)[:, inside].real - pairs[:, :1]
-    spread, b = toeplitz_product(gamma, q), fft.rfft(q * weights)[:, inside]
+    spread, b = filtered(q, toeplitz_gains(gamma)[:, None]), fft.rfft(q * weights)[:, inside]
     others = spread @ q.T @ b - 2 * fft.rfft(spread * weights)[..., inside]
     return (waves + (b.conj() * others).real.sum(1)) / (2 * np.pi * (taper**2).sum())
 
@@ -53,47 +44,47 @@ _EMPTY = 1e-6  # an ordinate with less than this share of its usual mean has bee
 
 @dataclass(frozen=True, eq=False)
 class _Blurred(Model):
-    "The means of a recipe's ordinates, as a model. At other frequencies it is the spectrum itself."
+    "The means of an estimator's ordinates, as a model. At other frequencies it is the spectrum itself."
 
-    recipe: "Debiased"
+    debiased: "Debiased"
 
     @property
     def ranges(self) -> dict[str, tuple[float, float]]:
-        return self.recipe.model.ranges
+        return self.debiased.model.ranges
 
     def memory(self, theta: Array) -> Array:
-        return self.recipe.model.memory(theta)
+        return self.debiased.model.memory(theta)
 
     @cached_property
     def _matrix(self) -> Array:
-        return self.recipe.means_of(np.eye(self.recipe.n))
+        return self.debiased.means_of(np.eye(self.debiased.n))
 
     def computed(self, points: Array) -> Array:
         "The logarithms of the means at each of the `points` (R, k)."
-        recipe, means = self.recipe, np.empty((len(points), self.recipe.m))
-        by_matrix = recipe.n <= _FEW_LAGS and 4 * len(points) > recipe.n
-        for rows in chunks(len(points), 4 * recipe.n * (1 if by_matrix else len(recipe.design.names))):
-            gamma = lags_of(recipe.model, points[rows], recipe.n).for_contrasts()
-            means[rows] = gamma @ self._matrix if by_matrix else recipe.means_of(gamma)
+        debiased, means = self.debiased, np.empty((len(points), self.debiased.m))
+        by_matrix = debiased.n <= _FEW_LAGS and 4 * len(points) > debiased.n
+        for rows in chunks(len(points), 4 * debiased.n * (1 if by_matrix else len(debiased.design.names))):
+            gamma = debiased.model.lags(points[rows], debiased.n).for_contrasts()
+            means[rows] = gamma @ self._matrix if by_matrix else debiased.means_of(gamma)
         floor = 1e-16 * means.max(1, keepdims=True)  # what is below it is rounding
         return np.log(np.maximum(means, floor))
 
     def log_spectrum(self, theta: Array, lam: Array) -> Array:
-        recipe, points = self.recipe, theta.reshape(int(np.prod(theta.shape[:-1])), theta.shape[-1])
-        if not np.array_equal(lam, recipe.lam):
-            return recipe.model.log_spectrum(theta, lam)
-        is_smooth = isinstance(recipe.model, FractionalModel) and recipe.model.names == ("d",)
+        debiased, points = self.debiased, theta.reshape(int(np.prod(theta.shape[:-1])), theta.shape[-1])
+        if not np.array_equal(lam, debiased.lam):
+            return debiased.model.log_spectrum(theta, lam)
+        is_smooth = debiased.model.compiled and debiased.model.compiled.is_fractional_noise
         values = (
-            tabled(self.computed, points) if is_smooth and recipe.n > _FEW_LAGS else self.computed(points)
+            tabled(self.computed, points) if is_smooth and debiased.n > _FEW_LAGS else self.computed(points)
         )
-        return values.reshape(*theta.shape[:-1], recipe.m)
+        return values.reshape(*theta.shape[:-1], debiased.m)
 
     def _derivatives(self, theta: Array, lam: Array) -> tuple[Array, Array]:
-        model, x = self.recipe.model, theta.reshape(-1, theta.shape[-1])
+        model, x = self.debiased.model, theta.reshape(-1, theta.shape[-1])
         if not theta.size:
             return np.zeros((*theta.shape[:-1], len(lam), 0)), np.zeros((*theta.shape[:-1], len(lam), 0, 0))
         low, high = model.bounds
-        if isinstance(model, FractionalModel):
+        if model.compiled:
             h = np.full(x.shape, 5e-5)
         else:  # which must not be asked for a value outside its bounds
             x = np.clip(x, low + 1e-9 * (high - low), high - 1e-9 * (high - low))
@@ -109,10 +100,10 @@ class _Blurred(Model):
 
 # %% ../../nbs/library/estimation/debiased.ipynb #596089a3
 @dataclass(frozen=True, eq=False)
-class Debiased(Regression):
+class Debiased(Whittle):
     "Whittle's estimator with the exact means of the ordinates in the place of the spectrum."
 
-    likelihood = "debiased"
+    likelihood, title, leaks, is_costly = "debiased", "Debiased Whittle", False, True
 
     @cached_property
     def kept(self) -> Rows:
@@ -144,3 +135,24 @@ class Debiased(Regression):
 
     def ordinates(self, series: Array) -> Array:
         return super().ordinates(series)[..., self.kept]
+
+    def checked(self) -> Estimator:
+        cut = Estimator.checked(self)
+        if cut.m < len(cut.model.names) + 2:
+            raise InputError("the series is too short: the regressors leave too few ordinates")
+        return cut
+
+    def starts(self, data: Array, chart: Chart) -> Array:
+        if len(chart.starts) <= MOST_DIPS or not self.model.compiled:
+            return super().starts(data, chart)
+        nearest = np.searchsorted(self.kept, np.arange((self.n - 1) // 2)).clip(max=self.m - 1)
+        return whittle_minima(self, data[:, nearest], chart, MOST_DIPS)
+
+    def estimate(self, data: Array, null: Null | None = None, rough: bool = False) -> Estimate:
+        return Estimator.estimate(self, data, null, rough)
+
+    def everywhere(self, ordinates: Array, theta: Array, log_f: Array) -> tuple[Array, Array]:
+        own, places = ordinates / self.spectrum(theta), np.arange(log_f.shape[1])
+        ratios = own.mean(1, keepdims=True).repeat(len(places), 1)  # an ordinate that is lost is filled in
+        ratios[:, self.kept] = own
+        return np.array([np.interp(places, self.kept, row) for row in ordinates]), ratios

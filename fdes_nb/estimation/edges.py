@@ -6,19 +6,23 @@
 __all__ = []
 
 # %% ../../nbs/library/estimation/edges.ipynb #d8ed39cc
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ..base.arrays import Array, Rows
 from ..base.newton import Minimum, newton
 from .hypotheses import MARGIN, Chart, Null, chart_of
-from .whittle import Whittle, objective, objective_derivatives
 from ..models.stationarity import is_stationary
+
+if TYPE_CHECKING:
+    from fdes_nb.estimation.frequency_domain import Whittle
 
 # %% ../../nbs/library/estimation/edges.ipynb #84348106
 _PENALTIES = (1e2, 1e3, 1e4, 1e4, 1e5, 1e5, 1e6)  # ρ in each round
 
 
-def _along_edge(whittle: Whittle, ordinates: Array, null: Null, theta: Array) -> Minimum:
+def _along_edge(whittle: "Whittle", ordinates: Array, null: Null, theta: Array) -> Minimum:
     "For each periodogram, the constrained minimum near its row of `theta`."
     whole, k = chart_of(Null(null.model)), theta.shape[1]
     tested = np.isin(np.arange(k), null.tested)
@@ -30,11 +34,11 @@ def _along_edge(whittle: Whittle, ordinates: Array, null: Null, theta: Array) ->
     def value(y: Array, rows: Rows) -> Array:
         point = whole.theta(y)
         penalty = (multipliers[rows] + rho / 2 * misfit(point)) * misfit(point)
-        return objective(whittle, ordinates[rows], point) + penalty.sum(-1)
+        return whittle.value(ordinates[rows], point) + penalty.sum(-1)
 
     def derivatives(y: Array, rows: Rows) -> tuple[Array, Array]:
         point, jacobian = whole.theta(y), whole.jacobian(y)
-        gradient, hessian = objective_derivatives(whittle, ordinates[rows], point)
+        gradient, hessian = whittle.derivatives(ordinates[rows], point)
         gradient = gradient + multipliers[rows] + rho * misfit(point)
         second = whole.jacobian(y[:, None] + np.eye(k)) - jacobian[:, None]
         hessian = jacobian.swapaxes(1, 2) @ (hessian + rho * np.diag(tested)) @ jacobian
@@ -50,13 +54,13 @@ def _along_edge(whittle: Whittle, ordinates: Array, null: Null, theta: Array) ->
             break
     theta = null.imposed(whole.theta(y))
     valid = (np.abs(error).max(-1) < 1e-7) & null.model.contains(theta)
-    return Minimum(theta, objective(whittle, ordinates, theta), converged & valid)
+    return Minimum(theta, whittle.value(ordinates, theta), converged & valid)
 
 # %% ../../nbs/library/estimation/edges.ipynb #25ecaa82
 _MOST_STALLS = 3  # many starts stall side by side, so only the lowest few of each series go on
 
 
-def unstalled(whittle: Whittle, ordinates: Array, chart: Chart, ends: Minimum) -> Minimum:
+def unstalled(whittle: "Whittle", ordinates: Array, chart: Chart, ends: Minimum) -> Minimum:
     "`ends` (S, T, ...), with the descents that stalled on a curved edge carried on to a minimum."
     curved = [block for block in whittle.model.blocks if block not in chart.folded]
     if not curved:

@@ -8,38 +8,35 @@ __all__ = ['MOST_DIPS', 'CLOSE_RIVAL', 'descend', 'dips', 'dips_among', 'Estimat
 # %% ../../nbs/library/estimation/global_fit.ipynb #f9f3f860
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..base.arrays import Array, Mask, Rows
-from ..base.newton import Minimum, newton
+from ..base.newton import Minimum, from_starts
 from .hypotheses import MARGIN, Chart
-from .whittle import UNCENTRED, Whittle, objective, objective_derivatives
-from ..models.arfima import FractionalModel
+from .whittle import UNCENTRED
 from ..models.stationarity import is_stationary
 
+if TYPE_CHECKING:
+    from fdes_nb.estimation.frequency_domain import Whittle
+
 # %% ../../nbs/library/estimation/global_fit.ipynb #31225c68
-def descend(whittle: Whittle, ordinates: Array, chart: Chart, starts: Array | None = None) -> Minimum:
+def descend(whittle: "Whittle", ordinates: Array, chart: Chart, starts: Array | None = None) -> Minimum:
     "Newton's method on each periodogram (S, m) from the chart's T starts, or its own `starts` (S, T, k)."
-    starts = np.tile(chart.starts, (len(ordinates), 1, 1)) if starts is None else starts
-    count, tries, k = starts.shape
 
-    def value(x: Array, rows: Rows) -> Array:
+    def value(x: Array, series: Rows) -> Array:
         theta = chart.theta(x)
-        inside = whittle.model.contains(theta)
-        return np.where(inside, objective(whittle, ordinates[rows // tries], theta), np.inf)
+        return np.where(whittle.model.contains(theta), whittle.value(ordinates[series], theta), np.inf)
 
-    def derivatives(x: Array, rows: Rows) -> tuple[Array, Array]:
-        gradient, hessian = objective_derivatives(whittle, ordinates[rows // tries], chart.theta(x))
+    def derivatives(x: Array, series: Rows) -> tuple[Array, Array]:
+        gradient, hessian = whittle.derivatives(ordinates[series], chart.theta(x))
         jacobian = chart.jacobian(x)
         return np.einsum("ra,rab->rb", gradient, jacobian), jacobian.swapaxes(1, 2) @ hessian @ jacobian
 
-    longest = 0.5 if isinstance(whittle.model, FractionalModel) else np.ptp(whittle.model.bounds, axis=0) / 4
-    box = chart.low, chart.high
-    x, f, converged = newton(
-        value, derivatives, starts.reshape(count * tries, k), box, longest, tolerance=1e-13
-    )
-    return Minimum(x.reshape(count, tries, k), f.reshape(count, tries), converged.reshape(count, tries))
+    starts = np.tile(chart.starts, (len(ordinates), 1, 1)) if starts is None else starts
+    box, longest = (chart.low, chart.high), whittle.model.longest_step
+    return from_starts(value, derivatives, starts, box=box, longest=longest, tolerance=1e-13)
 
 # %% ../../nbs/library/estimation/global_fit.ipynb #2c11c76f
 MOST_DIPS = 4
@@ -53,9 +50,9 @@ def _neighbours(chart: Chart) -> Rows:
     return np.argsort(distances, axis=1)[:, : 1 + 4 * len(chart.null.free)]
 
 
-def dips(whittle: Whittle, ordinates: Array, chart: Chart) -> Array:
+def dips(whittle: "Whittle", ordinates: Array, chart: Chart) -> Array:
     "For each periodogram, the starts at which L is below its neighbours, the lowest first: (S, T, k)."
-    return dips_among(objective(whittle, ordinates[:, None], chart.starts), chart)
+    return dips_among(whittle.surface(ordinates, chart.starts).T, chart)
 
 
 def dips_among(values: Array, chart: Chart) -> Array:
@@ -76,6 +73,12 @@ class Estimate:
     chart: Chart
     ends: Minimum
 
+    @classmethod
+    def at(cls, chart: Chart, theta: Array) -> "Estimate":
+        "The points `theta` (S, k) in the role of estimates."
+        shape = len(theta), 1
+        return cls(chart, Minimum(chart.coordinates(theta)[:, None], np.zeros(shape), np.ones(shape, bool)))
+
     @cached_property
     def best(self) -> Minimum:
         "The lowest end; of two that tie, one that converged."
@@ -95,6 +98,10 @@ class Estimate:
     def on_boundary(self) -> Mask:
         "Whether each estimate is on the edge of the domain."
         return self.chart.on_boundary(self.best.x)
+
+    def take(self, rows: Rows | slice) -> "Estimate":
+        "The estimates of the series at `rows`."
+        return Estimate(self.chart, self.ends.take(rows))
 
     def _apart(self, x: Array, other: Array) -> Mask:
         scale = np.clip(self.chart.high - self.chart.low, 1e-300, 1)
@@ -130,7 +137,7 @@ class Estimate:
 CLOSE_RIVAL = 4.0  # a likelihood ratio below this does not tell two minima apart
 
 # %% ../../nbs/library/estimation/global_fit.ipynb #e9b41a1b
-def ranked(whittle: Whittle, chart: Chart, ends: Minimum) -> Estimate:
+def ranked(whittle: "Whittle", chart: Chart, ends: Minimum) -> Estimate:
     "The estimate from these ends, with the handicap for an uncentred fit that stopped at a unit root."
     if whittle.form != UNCENTRED:
         return Estimate(chart, ends)

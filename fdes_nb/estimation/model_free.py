@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 from scipy import fft, special
 
-from ..base.arrays import Array, Rows, as_values, labelled
+from ..base.arrays import Array, Rows, labelled
 from ..base.errors import InputError, check_number
 from ..base.newton import newton
-from ..base.times import as_times
 from .periodogram import detrended, fourier_frequencies
-from ..models.arfima import memory_term
+from ..models.covariances import memory_term
+from ..solvers.convolution import convolved
+from ..timeline.line import Timeline
+from ..timeline.series import as_values
 
 # %% ../../nbs/method/213_model_free.ipynb #d1773a9d
 def gph(ordinates: Array, lam: Array) -> tuple[float, float]:
@@ -30,7 +32,7 @@ LOCAL_RANGE = (-1.0, 2.2)
 
 
 def local_whittle(ordinates: Array, lam: Array) -> Array:
-    "The minimum of (1) for each row of `ordinates` (S, m)."
+    "The local Whittle estimate of d from each row of `ordinates` (S, m)."
     nu, logs = np.log(lam) - np.log(lam).mean(), np.log(np.maximum(ordinates, 1e-300))
 
     def derivatives(d: Array, rows: Rows) -> tuple[Array, Array]:
@@ -50,9 +52,8 @@ def local_whittle(ordinates: Array, lam: Array) -> Array:
 # %% ../../nbs/method/213_model_free.ipynb #6fea8a56
 def differenced(x: Array, d: float) -> Array:
     "Δ^d x, taking x to be zero before its first value."
-    lags, size = np.arange(1, len(x)), fft.next_fast_len(2 * len(x), real=True)
-    weights = np.cumprod(np.append(1.0, (lags - 1 - d) / lags))
-    return fft.irfft(fft.rfft(x, size) * fft.rfft(weights, size), size)[: len(x)]
+    lags = np.arange(1, len(x))
+    return convolved(x, np.cumprod(np.append(1.0, (lags - 1 - d) / lags)))
 
 # %% ../../nbs/method/213_model_free.ipynb #d6500e00
 def fracdiff(x: Any, d: float) -> Any:
@@ -80,7 +81,7 @@ def fracdiff(x: Any, d: float) -> Any:
     if not len(values):
         raise InputError("the series is empty")
     if isinstance(x, pd.Series):
-        order = -1 if (times := as_times(x.index)) is not None and times[0] > times[-1] else 1  # oldest first
+        order = -1 if Timeline.of(x.index).newest_first else 1
         return pd.Series(differenced(values[::order] - values.mean(), d)[::order], x.index, name=x.name)
     return differenced(values - values.mean(), d)
 
@@ -123,7 +124,7 @@ def dfa(series: Array) -> Array:
 
 # %% ../../nbs/method/213_model_free.ipynb #7c970aae
 def qu_statistic(ordinates: Array, lam: Array, epsilon: float) -> Array:
-    "Equation (2) for each row of `ordinates` (S, m)."
+    "Qu's statistic for each row of `ordinates` (S, m)."
     nu = np.log(lam) - np.log(lam).mean()
     ratios = ordinates * np.exp(2 * local_whittle(ordinates, lam)[:, None] * nu)
     walk = np.cumsum(nu * (ratios / ratios.mean(1, keepdims=True) - 1), axis=1)

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.arrays import Array, as_values, frozen
+from ..base.arrays import Array, frozen
 from ..base.errors import InputError, check_choice
 from ..base.reports import Report, Summary, summarise
 from ..base.style import COLOURS, axes
+from ..timeline.series import as_values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,19 +6,20 @@
 __all__ = []
 
 # %% ../../nbs/library/estimation/surfaces.ipynb #e3501418
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..base.arrays import Array, Rows
-from ..base.newton import Minimum, differences, newton, positive_inverse
+from ..base.newton import Minimum, by_differences, differences, from_starts, newton_on, positive_inverse
 from .hypotheses import Chart
-from ..models.arfima import FractionalModel
+
+if TYPE_CHECKING:
+    from fdes_nb.estimation.estimator import Estimator
 
 # %% ../../nbs/library/estimation/surfaces.ipynb #c5bf155b
 @dataclass(frozen=True, eq=False)
@@ -35,13 +36,9 @@ class Stretch:
     @cached_property
     def poles(self) -> Array:
         "The middle of each free coordinate's two poles, and half the distance between them."
-        model, (low, high) = self.chart.null.model, self.chart.null.model.bounds
-        if isinstance(model, FractionalModel):
-            low, high = 2 * low - high, 2 * high - low
-            for block in self.chart.folded:
-                low[block.span], high[block.span] = -1, 1
-            if "d" in model.names and self.pole - model.bounds[1, model.p] < 0.3:
-                high[model.p] = self.pole
+        low, high = np.array(self.chart.null.model.poles(self.pole))
+        for block in self.chart.folded:
+            low[block.span], high[block.span] = -1, 1
         return np.array([high + low, high - low])[:, self.free] / 2
 
     def _stretched(self, x: Array) -> Array:
@@ -89,57 +86,48 @@ class Stretch:
 
 # %% ../../nbs/library/estimation/surfaces.ipynb #53611b13
 stretch_of = lru_cache(maxsize=64)(Stretch)
+_STEP = 1e-4  # of the differences; the objective is good to about 1e-12
+_IN_CUBE: dict[str, Any] = {"box": (np.array(-1.0), np.array(1.0)), "longest": 0.4}
 
 
 class Objective(NamedTuple):
-    "An objective of `size` series: for each series at `rows` at its own point, and for all at every point."
+    "The objective of an `estimator` on the `data` of S series, in the coordinates of a `stretch`."
 
-    paired: Callable[[Array, Rows], Array]  # (R, k) and (R,) give (R,)
-    shared: Callable[[Array], Array]  # (G, k) gives (G, size)
-    size: int
-    scale: float  # which turns a difference into a likelihood ratio
+    estimator: "Estimator"
+    data: Array
+    stretch: Stretch
+
+    @property
+    def scale(self) -> float:
+        "What turns a difference of two values into a likelihood ratio."
+        return 2 * self.estimator.m
+
+    def value(self, u: Array, series: Rows) -> Array:
+        "The objective of each of the `series` at its own point, and ∞ outside the domain."
+        theta, model = self.stretch.theta(u), self.estimator.model
+        inside = slice(None) if self.stretch.chart.is_box else model.contains(np.clip(theta, *model.bounds))
+        values, theta, series = np.full(len(u), np.inf), theta[inside], series[inside]
+        if len(theta):
+            values[inside] = self.estimator.objective(
+                self.data[series] if len(self.data) > 1 else self.data, theta
+            )
+        return values
+
+    def derivatives(self, u: Array, series: Rows) -> tuple[Array, Array]:
+        "Its gradient and Hessian."
+        return by_differences(self.value, np.full(u.shape[1], _STEP))(u, series)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        "Those of Newton's method."
+        return _IN_CUBE | {"tolerance": 1e-5 / self.scale}
 
 # %% ../../nbs/library/estimation/surfaces.ipynb #27f4eb95
-_STEP = 1e-4  # of the differences; the objective is good to about 1e-12
-
-
-def _values(objective: Objective, stretch: Stretch, u: Array, series: Rows) -> Array:
-    theta, chart = stretch.theta(u), stretch.chart
-    if len(chart.folded) == len(chart.null.model.blocks):
-        return objective.paired(theta, series)
-    values, inside = (
-        np.full(len(u), np.inf),
-        chart.null.model.contains(np.clip(theta, *chart.null.model.bounds)),
-    )
-    if inside.any():
-        values[inside] = objective.paired(theta[inside], series[inside])
-    return values
-
-
-def _derivatives(objective: Objective, stretch: Stretch, u: Array, series: Rows) -> tuple[Array, Array]:
-    def stencil(points: Array) -> Array:
-        values = _values(objective, stretch, np.concatenate(points), np.tile(series, len(points)))
-        return values.reshape(len(points), -1, 1)
-
-    gradient, hessian = differences(stencil, u, np.full(u.shape[1], _STEP))
-    return gradient[:, 0], hessian[:, 0]
-
-
-def _descended(objective: Objective, stretch: Stretch, starts: Array, series: Rows) -> Minimum:
-    return newton(
-        lambda u, rows: _values(objective, stretch, u, series[rows]),
-        lambda u, rows: _derivatives(objective, stretch, u, series[rows]),
-        starts,
-        (np.array(-1.0), np.array(1.0)),
-        longest=0.4,
-        tolerance=1e-5 / objective.scale,
-    )
-
-
-def observed_covariance(objective: Objective, stretch: Stretch, theta: Array) -> Array:
+def observed_covariance(objective: Objective, theta: Array) -> Array:
     "For each series, the inverse of the observed information at its row of `theta`."
+    stretch = objective.stretch
     u, series = stretch.u(stretch.chart.coordinates(theta)), np.arange(len(theta))
-    gradient, hessian = _derivatives(objective, stretch, u, series)
+    gradient, hessian = objective.derivatives(u, series)
     slope, bend = differences(stretch.theta, u, np.full(u.shape[1], _STEP))
     inverse = np.linalg.inv(slope)
     hessian = hessian - np.einsum("ra,rab,rbcd->rcd", gradient, inverse, bend)  # matters on an edge
@@ -182,15 +170,8 @@ class _Interpolant(NamedTuple):
         size = np.abs(self.coefficients)
         return size[:, -2:].sum((1, 2)) + (size[:, :, -2:].sum((1, 2)) if size.shape[2] > 1 else 0)
 
-    def descended(self, starts: Array, series: Rows) -> Minimum:
-        return newton(
-            lambda u, rows: self.local(u, series[rows])[:, 0, 0],
-            lambda u, rows: self.derivatives(u, series[rows]),
-            starts,
-            (np.array(-1.0), np.array(1.0)),
-            longest=0.4,
-            tolerance=1e-9,
-        )
+    def value(self, u: Array, series: Rows) -> Array:
+        return self.local(u, series)[:, 0, 0]
 
 
 def _interpolant(values: Array, sizes: tuple[int, ...]) -> _Interpolant:
@@ -203,7 +184,7 @@ _MANY = 8  # with two parameters, the grid pays from about this many series on
 _HOPELESS = 6.0  # a rough refit does not finish a minimum that lies this far above its best
 
 
-def _finished(objective: Objective, stretch: Stretch, ends: Minimum, error: Array, rough: bool) -> None:
+def _finished(objective: Objective, ends: Minimum, error: Array, rough: bool) -> None:
     "Carry on from those of the interpolants' minima (S, T) that are not good enough."
     doubtful = np.repeat(error[:, None] > (_FINE if rough else _EXACT), ends.value.shape[1], axis=1)
     for later in range(1, ends.value.shape[1]):
@@ -212,39 +193,34 @@ def _finished(objective: Objective, stretch: Stretch, ends: Minimum, error: Arra
     above = objective.scale * (ends.value - ends.value.min(1, keepdims=True))
     doubtful &= above < (_HOPELESS + error[:, None] if rough else np.inf)
     if rough and doubtful.any():
-        values = _values(objective, stretch, ends.x[doubtful], doubtful.nonzero()[0])
+        values = objective.value(ends.x[doubtful], doubtful.nonzero()[0])
         misses, ends.value[doubtful] = objective.scale * np.abs(values - ends.value[doubtful]), values
         doubtful[doubtful.nonzero()] = misses > _CLOSE
     if doubtful.any():
-        found = _descended(objective, stretch, ends.x[doubtful], doubtful.nonzero()[0])
+        series = doubtful.nonzero()[0]
+        found = newton_on(
+            objective.value, objective.derivatives, ends.x[doubtful], series, **objective.options
+        )
         for whole, part in zip(ends, found, strict=True):
             whole[doubtful] = part
 
 
-def search(objective: Objective, stretch: Stretch, starts: Callable[[], Array], rough: bool) -> Minimum:
-    "The ends (S, T, ...) of descents from `starts()` (S, T, k), in the coordinates of the chart."
-    count, free, chart = objective.size, len(stretch.free), stretch.chart
+def search(objective: Objective, rough: bool) -> Minimum:
+    "The ends (S, T, ...) of descents from the estimator's starts, in the coordinates of the chart."
+    estimator, data, stretch = objective
+    free, chart = len(stretch.free), stretch.chart
     if not free:
-        value = objective.shared(chart.theta(chart.low[None])).T
-        return Minimum(np.tile(chart.low, (count, 1, 1)), value, np.isfinite(value))
-    is_box = len(chart.folded) == len(chart.null.model.blocks)
-    on_grid = is_box and (free == 1 or free == 2 and rough and count >= _MANY)
-    values = objective.shared(stretch.nodes[1]) if on_grid else np.array(np.inf)
+        value = estimator.surface(data, chart.theta(chart.low[None])).T
+        return Minimum(np.tile(chart.low, (len(data), 1, 1)), value, np.isfinite(value))
+    on_grid = chart.is_box and (free == 1 or free == 2 and rough and len(data) >= _MANY)
+    values = estimator.surface(data, stretch.nodes[1]) if on_grid else np.array(np.inf)
     if not np.isfinite(values).all():
-        u = stretch.u(starts())
-        new = np.ones(u.shape[:2], bool)
-        new[:, 1:] = (u[:, 1:] != u[:, :1]).any(-1)
-        ends = Minimum(u, np.full(new.shape, np.inf), np.zeros(new.shape, bool))
-        for whole, part in zip(ends, _descended(objective, stretch, u[new], new.nonzero()[0]), strict=True):
-            whole[new] = part
-        return stretch.in_chart(ends)
+        u = stretch.u(estimator.starts(data, chart))
+        return stretch.in_chart(from_starts(objective.value, objective.derivatives, u, **objective.options))
     u = stretch.nodes[0][values.argmin(0), None]
     if free > 1 or len(chart.starts) > 1:
-        u = np.concatenate([u, stretch.u(starts())], axis=1)
+        u = np.concatenate([u, stretch.u(estimator.starts(data, chart))], axis=1)
     interpolant = _interpolant(values, stretch.sizes)
-    found = interpolant.descended(u.reshape(-1, free), np.repeat(np.arange(count), u.shape[1]))
-    ends = Minimum(
-        found.x.reshape(u.shape), found.value.reshape(count, -1), found.converged.reshape(count, -1)
-    )
-    _finished(objective, stretch, ends, objective.scale * interpolant.error, rough)
+    ends = from_starts(interpolant.value, interpolant.derivatives, u, **_IN_CUBE, tolerance=1e-9)
+    _finished(objective, ends, objective.scale * interpolant.error, rough)
     return stretch.in_chart(ends)

@@ -8,7 +8,9 @@ __all__ = []
 # %% ../../nbs/library/estimation/symptoms.ipynb #0207bb3e
 import numpy as np
 
-from ..base.arrays import Array
+from .. import kernels
+from ..base.arrays import Array, for_kernel
+from ..base.backend import compiles
 
 # %% ../../nbs/library/estimation/symptoms.ipynb #c2adeabe
 SPAN = 8
@@ -38,3 +40,21 @@ def symptoms(series: Array, residuals: Array) -> Array:
     innovations = now - (c * u - b * v) / determinant * one - (a * v - b * u) / determinant * two
     counts = (series == series[rows, places, None]).sum(1)
     return np.column_stack([wandering(innovations), counts / np.square(r).sum(1)])
+
+# %% ../../nbs/library/estimation/symptoms.ipynb #968d2998
+def screened(series: Array, residuals: Array) -> Array:
+    "The `symptoms` of each series."
+    if not compiles("symptoms_kernel", series.size):
+        return symptoms(series, residuals)
+    found = np.empty((len(series), 3))
+    kernels.screening.symptoms_kernel(for_kernel(series), for_kernel(residuals), SPAN, CAP, found)
+    return found
+
+
+def cleared(series: Array, ordinates: Array, theta: Array, rows: Array, limits: Array) -> Array:
+    "σ̂² for each series that the compiled screen finds within the `limits`, and 0 for the others."
+    scale = np.zeros(len(series))
+    if compiles("clearing_kernel", series.size):
+        arrays = for_kernel(series), for_kernel(ordinates), for_kernel(theta), rows, limits
+        kernels.screening.clearing_kernel(*arrays, SPAN, CAP, scale)
+    return scale

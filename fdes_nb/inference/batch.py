@@ -6,7 +6,7 @@
 __all__ = ['fit_many']
 
 # %% ../../nbs/library/inference/batch.ipynb #843ba33f
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial
 from typing import Any
@@ -14,13 +14,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.arrays import Array, numbers_of
-from ..base.calendars import completed, spread_out, with_gaps
+from ..analyses.coefficient_questions import question_of
+from ..analyses.evidence import Check
+from ..analyses.panels import Panel
+from ..analyses.plans import plan_of
+from ..analyses.questions import Question
+from ..base.arrays import Array, has_labels, numbers_of
 from ..base.errors import InputError
 from ..base.parallel import single_threaded
-from .panels import Panel, question_of
-from .plans import plan_of
-from ..models.arfima import Model
+from ..estimation.hypotheses import Null
+from ..models.covariances import MOST_MEMORY
+from ..models.model import Model
+from ..significance.procedures import procedure_of
+from ..terms.mean import mean_of
+from ..terms.term import Term
+from ..timeline.line import Timeline
+from ..timeline.series import series_of
 
 # %% ../../nbs/library/inference/batch.ipynb #d83ebbeb
 def _unmasked(rows: Any) -> Any:
@@ -45,7 +54,7 @@ def _table(rows: Any) -> tuple[np.ndarray, pd.Index, pd.Index]:
         if all(isinstance(row, pd.Series) and row.index.equals(rows[0].index) for row in rows):
             return _table(pd.concat(rows, axis=1, ignore_index=True))
         rows = [
-            with_gaps(row)[0] if isinstance(row, pd.Series) and row.dtype.kind == "f" else row for row in rows
+            series_of(row)[0] if isinstance(row, pd.Series) and row.dtype.kind == "f" else row for row in rows
         ]
     try:
         table = np.asarray(rows := _unmasked(rows))
@@ -85,7 +94,7 @@ def _columns(panel: Panel, table: np.ndarray, times: pd.Index, n_jobs: int | Non
     "The results for the rows of `table`, by name, but for the q-values."
     numbers, reasons = _numeric(table, times)
     rows = np.delete(np.arange(len(table)), list(reasons))
-    series = spread_out(numbers[rows] if reasons else numbers, completed(times)[1], panel.whittle.n)
+    series = panel.plan.mean.timeline.spread(numbers[rows] if reasons else numbers)
     values, texts = (
         np.full((len(table), len(panel.columns)), np.nan),
         np.full((2, len(table)), "", dtype=object),
@@ -168,6 +177,8 @@ def fit_many(
     shift: Any = None,
     likelihood: str | None = None,
     dim: str = "time",
+    terms: Sequence[Term] = (),
+    checks: Sequence[Check] = (),
 ) -> Any:
     """Fit a model to many series of one length, and test each if asked.
 
@@ -175,7 +186,7 @@ def fit_many(
     ----------
     rows : array, DataFrame, mapping or xarray.DataArray
         An array with one series a row, a DataFrame with one series a column, series by name, or a field.
-    model, taper, detrend, sigma2, centre, exog, seasonal, shift, likelihood
+    model, taper, detrend, sigma2, centre, exog, seasonal, shift, likelihood, terms, checks
         As for `fit`. Each series has its own gaps.
     null, statistic, method, alternative, rng
         As for `Fit.test`. Without a `null`, nothing is tested.
@@ -204,14 +215,17 @@ def fit_many(
     """
     along = _field_times(rows, dim)
     table, labels, times = _table(rows) if along is None else (None, None, along)
-    index = completed(times)[0]
-    plan = plan_of(model, times, index, taper, detrend, sigma2, centre, exog, seasonal, shift, likelihood)
-    whittle = plan.recipe(
-        np.ones(len(index), bool)
-        if plan.terms.exog is None
-        else plan.terms.exog.notna().all(axis=1).to_numpy()
-    )
-    panel = Panel(plan, whittle, question_of(plan, whittle, null, statistic, method, alternative, draws, rng))
+    mean = mean_of(Timeline.of(times), has_labels(rows), detrend, exog, seasonal, shift, terms)
+    plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks)
+    estimator = plan.estimator(mean.known())
+    if null is None:
+        procedure_of([statistic], method, alternative, draws, rng)  # the arguments are only checked
+        question = Question(Null(estimator.model))
+    else:
+        question = question_of(estimator, null, [statistic], method, alternative, draws, rng)
+    if question.truth and model.memory_range[1] > MOST_MEMORY:
+        raise InputError("a test of a coefficient needs d below 1.5: narrow the range of d")
+    panel = Panel(plan, estimator, question)
     if clash := [
         name
         for name in panel.columns

@@ -6,6 +6,7 @@
 __all__ = ['plot_fit', 'Fit', 'fit']
 
 # %% ../../nbs/library/inference/fits.ipynb #6eae034a
+from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,39 +15,47 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .. import engine
-from ..base.arrays import Array, as_numbers, frozen, is_pair, labelled
-from ..base.calendars import steps_a_year, time_text, with_gaps
+from ..analyses.checks import reviewed
+from ..analyses.coefficient_questions import coefficient_in, coefficient_table, on_coefficient
+
+# isort: split
+from ..analyses.coefficient_questions import question_of, table_draws
+from ..analyses.comparison import comparison_of
+from ..analyses.evidence import Check
+from ..analyses.levels import experiment_like
+from ..analyses.plans import Plan, plan_of
+from ..analyses.rivals import sensitivity_of
+from ..analyses.trends import forecast_of, trend_of
+from ..base.arrays import Array, as_numbers, frozen, has_labels, is_pair, labelled
 from ..base.errors import InputError, warn
 from ..base.reports import Report, Summary, announced, as_sentences, p_text, plain, summarise
 from ..base.style import literal
-from ..base.times import label_doubts
+from ..estimation.estimator import Estimator
+from ..estimation.frequency_domain import Whittle
 from ..estimation.global_fit import CLOSE_RIVAL, Estimate
-from ..estimation.hypotheses import Null, null_of, own_name
+from ..estimation.hypotheses import Null, null_of
 from ..estimation.periodogram import Periodogram, plot_periodogram
-from ..estimation.regressors import Regression, design_of
-from ..estimation.restricted import TimeDomain
-from ..estimation.whittle import Whittle, standardised
-from .coefficients import Fitted, check_regressor, check_statistic, coefficient_interval
-
-# isort: split
-from .coefficients import coefficient_null, coefficient_table, coefficient_test
-from .densities import Density, density_of
-from .doubts import review
-from .forecast import Forecast, forecast_of
-from .intervals import Interval, doubts_near, interval_of, inversion_of, shifted
-from .levels import LevelTable, experiment_of, rates_of
-from .options import checked_data
-from .plans import Plan, plan_of
-from .regions import Region
-from .results import TestResult, comparison_of, results_of
-from .sensitivity import Sensitivity, sensitivity_of
-from .trends import Trend, trend_of
-from ..models.arfima import Model, domain_error
-from ..significance.adequacy import GoodnessOfFit, goodness_of
-from ..significance.procedures import procedure_of, taper_doubts
-from ..significance.shifts import under_null
-from ..significance.statistics import Sample
+from ..models.arfima import domain_error
+from ..models.model import Model
+from ..results.densities import Density, density_from
+from ..results.forecast import Forecast
+from ..results.goodness import GoodnessOfFit, goodness_of
+from ..results.intervals import Interval, interval_of, shifted
+from ..results.levels import LevelTable, rates_of
+from ..results.regions import Region
+from ..results.sensitivity import Sensitivity
+from ..results.tests import TestResult
+from ..results.trends import Trend
+from ..saddlepoint.fast import fast_density
+from ..significance.coefficients import Coefficients
+from ..significance.inversion import inversion_of
+from ..significance.method import Method, taper_doubts
+from ..significance.procedures import procedure_of
+from ..significance.statistics import Sample, sample_from
+from ..terms.mean import mean_of, mean_on
+from ..terms.term import Term
+from ..timeline.labels import time_text
+from ..timeline.series import series_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,19 +90,27 @@ def plot_fit(fit: "Fit", ax: "Axes | None" = None) -> "Axes":
 # %% ../../nbs/library/inference/fits.ipynb #8bbff125
 def heading_of(fit: "Fit") -> str:
     "What was fitted to what, and how, in one line."
-    whittle, design = fit.whittle, design_of(fit.whittle)
+    estimator, design, mean = fit.estimator, fit.estimator.design, fit._any_plan.mean
     steps = [f"n = {fit.n}", *([f"{fit.n - len(design.times)} missing"] if design.has_gaps else [])]
-    steps.append("line removed" if whittle.detrend == "linear" else "mean removed")
-    if seasons := sum(name.startswith("season") for name in design.names):
-        steps.append(f"{seasons + 1} seasonal means")
-    steps += [f"shift {'found ' * design.searched}at {time_text(time)}" for time in fit.shifts]
-    if np.ptp(whittle.taper):
+    steps.append("line removed" if mean.slope else "mean removed")
+    steps += filter(None, (term.words(mean.timeline) for term in mean.terms))
+    if np.ptp(estimator.taper):
         steps.append("tapered")
-    if not isinstance(whittle, TimeDomain):
-        steps.append(f"{whittle.form.name} score")
-    kind = {"debiased": "Debiased Whittle", "restricted": "Restricted ML", "exact": "Exact ML"}
-    what = f"{kind.get(fit.likelihood, 'Whittle')} fit of {fit.model} to {fit.name or 'the series'}"
-    return f"{what}: {', '.join(steps)}"
+    if estimator.has_equation:
+        steps.append(f"{estimator.form.name} score")
+    return f"{estimator.title} fit of {fit.model} to {fit.name or 'the series'}: {', '.join(steps)}"
+
+
+def _coefficient_rows(fit: "Fit") -> Iterator[list[str]]:
+    "The summary's rows for the coefficients. A rate is shown per step, and per year if that differs."
+    mean = fit._any_plan.mean
+    for name, (*numbers, pvalue) in zip(fit._coef.index, fit._coef.to_numpy(), strict=True):
+        if (term := mean.owners[name]).is_listed:
+            unit, steps = term.per(mean.timeline) or ("", 1.0)
+            p = p_text(pvalue, draws=table_draws(fit.estimator, name))
+            yield [f"{name} per {mean.timeline.step}" if unit else name, *(f"{x:.4g}" for x in numbers), p]
+            if steps != 1:
+                yield [f"{name} per {unit}", *(f"{steps * x:.4g}" for x in numbers), p]
 
 
 def _summary(fit: "Fit") -> Summary:
@@ -101,21 +118,10 @@ def _summary(fit: "Fit") -> Summary:
     table += [[name, f"{value:.3f}", f"{se[name]:.3f}"] for name, value in fit.params.items()]
     if "d" in se and "H" not in se:
         table.append(["H = d + 1/2", f"{fit.params['d'] + 0.5:.3f}", f"{se['d']:.3f}"])
-    table.append(["sigma2", f"{fit.sigma2:.4g}", "known" if fit.whittle.form.known else ""])
+    table.append(["sigma2", f"{fit.sigma2:.4g}", "known" if fit.estimator.form.known else ""])
     if fit._shows_coefficients:
         table = [[*table[0], "95% low", "high", "p-value"], *([*row, "", "", ""] for row in table[1:])]
-        yearly = steps_a_year(fit._kept()[0].terms.index)
-        for name, (*numbers, pvalue) in fit.coef.iloc[1:].iterrows():
-            if str(name).startswith("season"):
-                continue
-            draws = fit._fitted.shift_draws if fit._fitted.is_searched(str(name)) else None
-            units = {str(name): 1.0} | (
-                {"trend per year": yearly} if name == "trend" and yearly and yearly != 1 else {}
-            )
-            table += [
-                [label, *(f"{unit * x:.4g}" for x in numbers), p_text(pvalue, draws=draws)]
-                for label, unit in units.items()
-            ]
+        table += _coefficient_rows(fit)
     return summarise([heading_of(fit)], table, as_sentences(fit.notes))
 
 # %% ../../nbs/library/inference/fits.ipynb #5a7ce507
@@ -148,7 +154,7 @@ class Fit(Report):
     periodogram, spectrum, residuals
         The `Periodogram`, the fitted spectrum at its frequencies, and their ratio. Unless the likelihood is
         Whittle's, the spectrum is the ordinates' exact mean, given the gaps and regressors.
-    whittle, ordinates, estimate
+    estimator, data, estimate
         The objects of the course, for work of your own.
 
     Examples
@@ -159,8 +165,8 @@ class Fit(Report):
     (100, 0.92, True)
     """
 
-    whittle: Whittle
-    ordinates: Array  # divided by the variance, if that is known
+    estimator: Estimator
+    data: Array  # what the estimator made of the series, in units of a variance that is known
     estimate: Estimate
     sigma2: float
     notes: tuple[str, ...]
@@ -179,35 +185,49 @@ class Fit(Report):
     @property
     def model(self) -> Model:
         "The model that was fitted."
-        return self.whittle.model
+        return self.estimator.model
 
     @property
     def likelihood(self) -> str:
         "The name of the likelihood in use."
-        return self.whittle.likelihood
+        return self.estimator.likelihood
 
     @property
     def shifts(self) -> tuple[Any, ...]:
         "The first time of each new level."
-        if self._plan is None:
-            return ()
-        terms = self._plan.terms
-        return tuple(terms.index[[*terms.shifts, *([] if terms.found is None else [terms.found])]].tolist())
+        mean = self._any_plan.mean
+        return tuple(mean.timeline.index[[date for term in mean.terms for date in term.dates]].tolist())
 
     def _kept(self) -> tuple[Plan, Array]:
-        "The plan, and the series in its units."
+        "The plan and the series, which a fit that was stored without them cannot give."
         if self._plan is None or self._values is None:
             raise InputError("this fit was stored without its series, which this needs: fit it again")
-        return self._plan, self._values / self._plan.unit
+        return self._plan, self._values
+
+    @property
+    def _any_plan(self) -> Plan:
+        "The plan, or for a fit that was stored without one, a plan on positions that does the same."
+        if self._plan is not None:
+            return self._plan
+        return Plan(self.estimator.spectral, mean_on(self.n, detrend=self.estimator.detrend))
 
     @cached_property
-    def _fitted(self) -> Fitted:
-        plan, series = self._kept()
-        return Fitted(self.whittle, series, self.ordinates, self.estimate, plan.unit)
+    def _sample(self) -> Sample:
+        unit, estimate = self._plan.unit if self._plan else 1.0, self.estimate
+        series = None if self._values is None else self._values[None] / unit
+        return Sample(
+            self.estimator,
+            self.data[None],
+            estimate.theta,
+            Null(self.model),
+            series,
+            search=estimate,
+            unit=unit,
+        )
 
     @cached_property
     def _coef(self) -> pd.DataFrame:
-        return coefficient_table(self._fitted)
+        return coefficient_table(self._sample)
 
     @property
     def coef(self) -> pd.DataFrame:
@@ -215,17 +235,17 @@ class Fit(Report):
         return self._coef.copy()
 
     @cached_property
-    def _spectral(self) -> Sample:
-        "The fit with ordinates, even if its own likelihood has none."
-        if not isinstance(self.whittle, TimeDomain):
-            return self._sample()
-        view = self.whittle.spectral
-        return replace(self._sample(), whittle=view, ordinates=view.ordinates(self._kept()[1][None]))
+    def _spectral(self) -> tuple[Whittle, Array]:
+        "An estimator that has ordinates, even if the fit's own has none; and those ordinates."
+        whittle = self.estimator.spectral
+        return whittle, self.data if whittle is self.estimator else whittle.ordinates(
+            self._kept()[1] / self._sample.unit
+        )
 
     @property
     def n(self) -> int:
         "The length of the series."
-        return self.whittle.n
+        return self.estimator.n
 
     @property
     def params(self) -> pd.Series:
@@ -254,8 +274,8 @@ class Fit(Report):
         >>> print(fit.cov("sandwich").loc["d", "d"].round(4))
         0.0062
         """
-        matrix = engine.covariance(self.whittle, self.ordinates, self.estimate.theta[0], kind)
-        for note in taper_doubts(self.whittle, "the sandwich") if kind == "sandwich" else ():
+        matrix = self.estimator.covariance(self.data, self.estimate.theta[0], kind)
+        for note in taper_doubts(self.estimator, "the sandwich") if kind == "sandwich" else ():
             warn(note)
         return pd.DataFrame(matrix, list(self.model.names), list(self.model.names))
 
@@ -282,37 +302,37 @@ class Fit(Report):
     @property
     def rival(self) -> pd.Series | None:
         "Another minimum whose likelihood ratio to the best is under 4, if there is one."
-        (theta,), (ratio,) = self.estimate.rival(self.whittle.m)
+        (theta,), (ratio,) = self.estimate.rival(self.estimator.m)
         return pd.Series(theta, list(self.model.names), name="rival") if ratio < CLOSE_RIVAL else None
 
     @property
     def periodogram(self) -> Periodogram:
         "The periodogram that was fitted."
-        scale = self.sigma2 if self.whittle.form.known else 1.0
-        return Periodogram(
-            self.n, frozen(self._spectral.whittle.lam), frozen(self._spectral.ordinates[0] * scale)
-        )
+        scale = self.sigma2 if self.estimator.form.known else 1.0
+        whittle, ordinates = self._spectral
+        return Periodogram(self.n, frozen(whittle.lam), frozen(ordinates * scale))
 
     @property
     def spectrum(self) -> Array:
         "The fitted spectrum at the periodogram's frequencies."
-        return self.sigma2 * self._spectral.whittle.spectrum(self.estimate.theta[0])
+        return self.sigma2 * self._spectral[0].spectrum(self.estimate.theta[0])
 
     @property
     def residuals(self) -> Array:
         "The standardised ordinates, which are about exponential with mean 1 if the model is right."
-        return standardised(self._spectral.whittle, self._spectral.ordinates[0], self.estimate.theta[0])
+        whittle, ordinates = self._spectral
+        return whittle.standardised(ordinates, self.estimate.theta[0])
 
     @property
     def _shows_coefficients(self) -> bool:
-        has_some = isinstance(self.whittle, Regression) and len(self.whittle.design.names) > 1
-        return has_some and self._fitted.has_covariance
+        design = self.estimator.design
+        return not design.is_plain and len(design.names) > 1 and Coefficients(self._sample).has_covariance
 
     def summary(self) -> Summary:
         return _summary(self)
 
     def to_dict(self) -> dict[str, Any]:
-        rival, whittle = self.rival, self.whittle
+        rival, estimator = self.rival, self.estimator
         facts = {
             "model": str(self.model),
             "series": self.name,
@@ -322,15 +342,15 @@ class Fit(Report):
             "sigma2": self.sigma2,
             "hurst": self.hurst,
             "domain": self.model.ranges,
-            "detrend": whittle.detrend,
-            "taper_factor": whittle.taper_factor,
-            "score": whittle.form.name,
+            "detrend": estimator.detrend,
+            "taper_factor": estimator.taper_factor,
+            "score": estimator.form.name,
             "converged": self.converged,
             "on_boundary": self.on_boundary,
             "notes": self.notes,
             "rival": None if rival is None else rival.to_dict(),
             "likelihood": self.likelihood,
-            "missing": self.n - len(design_of(whittle).times),
+            "missing": self.n - len(estimator.design.times),
             "shifts": [time if isinstance(time, int | float) else time_text(time) for time in self.shifts],
         }
         if self._shows_coefficients:
@@ -360,21 +380,11 @@ class Fit(Report):
         """
         return plot_fit(self, ax)
 
-    def _sample(self, null: Null | None = None) -> Sample:
-        series = None if self._plan is None else self._kept()[1][None]
-        return Sample(
-            self.whittle, self.ordinates[None], self.estimate.theta, null or Null(self.model), series
-        )
-
-    def _regressors(self) -> tuple[str, ...]:
-        "The coefficients' names, less any that a parameter has too."
-        return tuple(name for name in design_of(self.whittle).names if name not in self.model.names)
-
     def test(
         self,
         null: Any,
         statistic: Any = None,
-        method: str | None = None,
+        method: str | Method | None = None,
         alternative: str = "two-sided",
         draws: int | None = None,
         rng: Any = None,
@@ -395,7 +405,7 @@ class Fit(Report):
         method : str, optional
             The reference distribution: `"simulation"` (the default), `"wild"` (if the variance changes),
             `"double"`, `"exact"`, `"fdes"`, `"exponential"`, `"bootstrap"` or `"chi2"`. For a coefficient,
-            `"integrated"` (the default) or `"chi2"`.
+            `"integrated"` (the default) or `"chi2"`. It may also be a `Method` of your own.
         alternative : {"two-sided", "greater", "less"}, default "two-sided"
             One side needs a null on one parameter.
         draws : int, optional
@@ -421,11 +431,9 @@ class Fit(Report):
         >>> round(result.statistic, 2), result.pvalue > 0.05
         (2.01, True)
         """
-        if asked := coefficient_null(self._regressors(), null, self.model.names):
-            check_statistic(statistic)
-            return announced(coefficient_test(self._fitted, *asked, method, alternative, draws, rng))
-        procedure = procedure_of([statistic], method, alternative, draws, rng, proposal, resample)
-        return announced(results_of(self._sample(null_of(self.model, null)), procedure)[0])
+        options = {"proposal": proposal, "resample": resample}
+        question = question_of(self.estimator, null, [statistic], method, alternative, draws, rng, **options)
+        return announced(question.results(self._sample)[0])
 
     def compare(self, null: Any, rng: Any = None, *, alternative: str = "two-sided") -> pd.DataFrame:
         """Run the main tests of a null side by side.
@@ -448,7 +456,7 @@ class Fit(Report):
         >>> fit.compare({"d": 0.3}, rng=0).query("report").method.item()
         'simulation'
         """
-        return comparison_of(self._sample(null_of(self.model, null)), alternative, rng)
+        return comparison_of(replace(self._sample, null=null_of(self.model, null)), alternative, rng)
 
     def sensitivity(
         self, null: Any, rng: Any = None, *, alternative: str = "two-sided", draws: int | None = None
@@ -495,8 +503,7 @@ class Fit(Report):
         >>> round(fd.fit(fd.datasets.nile(), fd.ARFIMA(), detrend="linear").trend().slope, 1)
         -2.9
         """
-        check_regressor(self._fitted.names, ["trend"])
-        return announced(trend_of(self._fitted, self.series, level))
+        return announced(trend_of(self._kept()[0].mean, self._sample, self.series, level))
 
     def forecast(self, steps: int, level: float = 0.95, exog: Any = None) -> Forecast:
         """Forecast the next values, with intervals that allow for the uncertainty in the parameters.
@@ -521,7 +528,7 @@ class Fit(Report):
         >>> round(fd.fit(fd.datasets.nile(), fd.ARFIMA()).forecast(5).mean[1971])
         803
         """
-        return announced(forecast_of(self._fitted, self._kept()[0].terms, self.series, steps, level, exog))
+        return announced(forecast_of(self._kept()[0].mean, self._sample, self.series, steps, level, exog))
 
     def level_check(
         self,
@@ -556,20 +563,7 @@ class Fit(Report):
         >>> fit.level_check({"d": 0}, [("wald", "chi2")], runs=200, rng=0).rate.item()
         0.095
         """
-        about_coefficient = coefficient_null(self._regressors(), null, self.model.names)
-        sample = under_null(self._sample(None if about_coefficient else null_of(self.model, null)))
-        params = dict(
-            zip(
-                self.model.names,
-                (sample.theta if about_coefficient else sample.restricted)[0].tolist(),
-                strict=True,
-            )
-        )
-        if about_coefficient:  # so that the null is true
-            params |= {name: value for name, value in [about_coefficient] if value}
-        experiment = experiment_of(self.whittle, params, null, tests, rng, alpha=alpha)
-        if sample.mean is not None and not about_coefficient:
-            experiment = replace(experiment, mean=sample.mean)
+        experiment = experiment_like(self._any_plan, self._sample, null, tests, rng, alpha)
         return rates_of(experiment.outcomes(runs, n_jobs), alpha)
 
     def goodness_of_fit(
@@ -596,9 +590,9 @@ class Fit(Report):
         >>> round(fit.goodness_of_fit().pvalue, 2)
         0.62
         """
-        sample = self._spectral
-        if sample.whittle is not self.whittle:  # the statistic is that of the debiased fit
-            sample = replace(sample, theta=engine.estimate(sample.whittle, sample.ordinates).theta)
+        sample, (whittle, ordinates) = self._sample, self._spectral
+        if whittle is not self.estimator:  # the statistic is that of the debiased fit
+            sample = sample_from(whittle, ordinates[None], sample.null)
         return announced(goodness_of(sample, method, draws, rng))
 
     def confint(
@@ -606,7 +600,7 @@ class Fit(Report):
         name: str,
         level: float = 0.95,
         statistic: Any = None,
-        method: str | None = None,
+        method: str | Method | None = None,
         rng: Any = None,
         *,
         draws: int | None = None,
@@ -635,12 +629,13 @@ class Fit(Report):
         >>> [round(end, 1) for end in fit.confint("d", rng=0)]
         [0.3, 0.6]
         """
-        if isinstance(name, str) and coefficient_null(self._regressors(), {name: 0}, self.model.names):
-            check_statistic(statistic)
-            return announced(coefficient_interval(self._fitted, name, level, method))
+        if isinstance(name, str) and coefficient_in(self.estimator, {name: 0}):
+            return announced(
+                on_coefficient(self.estimator, name, 0, statistic, method).interval(self._sample, level)
+            )
         procedure = procedure_of([statistic], method, draws=draws, rng=rng, resample=resample)
-        own, shift = own_name(self.model, name) if isinstance(name, str) else (name, 0.0)
-        inversion = inversion_of(self._sample(), [_place(self.model, own)], procedure, level)
+        own, shift = self.model.own_name(name) if isinstance(name, str) else (name, 0.0)
+        inversion = inversion_of(self._sample, [_place(self.model, own)], procedure, level)
         interval = interval_of(inversion, self.se[own])
         return announced(shifted(interval, name, -shift) if shift else interval)
 
@@ -649,7 +644,7 @@ class Fit(Report):
         names: tuple[str, str],
         level: float = 0.95,
         statistic: Any = None,
-        method: str = "fdes",
+        method: str | Method = "fdes",
         rng: Any = None,
         *,
         draws: int | None = None,
@@ -682,16 +677,16 @@ class Fit(Report):
         if len(set(places)) != 2:
             raise domain_error(self.model, f"a region needs two different parameters, not {names!r}")
         procedure = procedure_of([statistic], method, draws=draws, rng=rng)
-        inversion = inversion_of(self._sample(), places, procedure, level)
+        inversion = inversion_of(self._sample, places, procedure, level)
         (x, y), se = self.params.iloc[places], frozen(self.se.iloc[places])
-        notes = tuple(doubts_near(inversion, [inversion.sample.null.values]))
+        notes = tuple(inversion.doubts_near([inversion.sample.null.values]))
         test = procedure.statistics[0].name, procedure.method.name
         return announced(Region((names[0], names[1]), (x, y), level, *test, se, inversion, notes))
 
     def density(
         self,
         name: str,
-        method: str = "fdes",
+        method: str | Method = "fdes",
         draws: int | None = None,
         rng: Any = None,
         *,
@@ -721,7 +716,13 @@ class Fit(Report):
         >>> print(fit.density("d").quantile(0.5).round(2))
         0.41
         """
-        return announced(density_of(self._sample(), _place(self.model, name), method, draws, rng, resample))
+        place, procedure = (
+            _place(self.model, name),
+            procedure_of([], method, draws=draws, rng=rng, resample=resample),
+        )
+        procedure.method.check(self.estimator)
+        marginal = procedure.method.density(self._sample, place, procedure.options)
+        return announced(density_from(marginal, name, procedure.method.name, float(self.params.iloc[place])))
 
     def log_density(self, points: Any) -> Array:
         """The logarithm of the empirical saddlepoint density ĝ, not normalised.
@@ -743,7 +744,9 @@ class Fit(Report):
         >>> fit.log_density([0.2, 0.4, 1.5]).round(2)
         array([-0.96,  1.57,  -inf])
         """
-        return engine.log_density(self.whittle, self.ordinates, _points(self.model, points))
+        return fast_density(
+            self.estimator.equation("the saddlepoint density"), self.data, _points(self.model, points)
+        )
 
 # %% ../../nbs/library/inference/fits.ipynb #a399df3a
 def fit(
@@ -757,6 +760,9 @@ def fit(
     seasonal: int | None = None,
     shift: Any = None,
     likelihood: str | None = None,
+    *,
+    terms: Sequence[Term] = (),
+    checks: Sequence[Check] = (),
 ) -> Fit:
     """Fit a model to a series, with any regressors, searching the whole domain.
 
@@ -785,6 +791,10 @@ def fit(
         By default Whittle's; with gaps, `exog`, `seasonal` or `shift`, the restricted one up to 500 times,
         and the debiased one beyond or with a taper. The paper's tests need one of the first two. `"exact"`
         keeps d below 0.5.
+    terms : list of Term, optional
+        Terms of your own for the mean, which also know their future values.
+    checks : list of callable, optional
+        Checks of your own, whose notes are added to the package's.
 
     Returns
     -------
@@ -798,31 +808,18 @@ def fit(
     >>> print(fit.params["d"].round(3))
     0.419
     """
-    x = labelled(x)
-    values, labels, index = with_gaps(x)
-    plan = plan_of(model, labels, index, taper, detrend, sigma2, centre, exog, seasonal, shift, likelihood)
+    values, timeline = series_of(x := labelled(x))
+    mean = mean_of(timeline, has_labels(x), detrend, exog, seasonal, shift, terms)
     name = getattr(x, "name", None) if not isinstance(x, pd.DataFrame) else x.columns[0]
+    plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks)
     return announced(fit_by(plan, values, None if name is None else str(name)))
 
 # %% ../../nbs/library/inference/fits.ipynb #24339f8b
 def fit_by(plan: Plan, values: Array, name: str | None) -> Fit:
     "Fit the `values`, which have NaN in their gaps, by a plan."
-    series = values / plan.unit if plan.sigma2 else values
-    plan = plan.dated(series)
-    whittle, index = plan.recipe(~np.isnan(values)), plan.terms.index
-    data = checked_data(whittle, series)[None]
-    estimate = engine.estimate(whittle, data)
-    (scale,), (notes,) = review(whittle, data, estimate, values[None], index)
-    estimate.theta.flags.writeable = whittle.taper.flags.writeable = False
-    notes += label_doubts(index)
-    return Fit(
-        whittle,
-        frozen(data[0]),
-        estimate,
-        float(plan.sigma2 or scale),
-        tuple(notes),
-        name,
-        frozen(values),
-        index,
-        plan,
-    )
+    plan, sample = plan.fitted(values)
+    (scale,), (notes,) = reviewed(sample, plan.mean, plan.checks)
+    estimator, estimate, sigma2 = sample.estimator, sample.estimate, float(plan.sigma2 or scale)
+    estimate.theta.flags.writeable = estimator.taper.flags.writeable = False
+    kept = frozen(values), plan.mean.timeline.index, plan
+    return Fit(estimator, frozen(sample.data[0]), estimate, sigma2, tuple(notes), name, *kept)

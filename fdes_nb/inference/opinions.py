@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..base.arrays import Array, as_values, frozen
-from ..base.calendars import with_gaps
+from ..base.arrays import Array, frozen
 from ..base.errors import InputError, check_count, check_number
 from ..base.reports import Report, Summary, announced, as_sentences, plain, summarise
 from ..base.style import COLOURS, axes
@@ -22,11 +21,12 @@ from ..estimation.model_free import LOCAL_RANGE, dfa, dfa_windows, exact_local_w
 # isort: split
 from ..estimation.model_free import local_whittle, qu_statistic
 from ..estimation.periodogram import checked_ordinates, fourier_frequencies, ordinates_of
-from .results import TestResult
 from ..models.arfima import ARFIMA
 from ..models.simulation import gaussian_sampler, simulate
-from ..significance.procedures import procedure_of
+from ..results.tests import TestResult, result_of
+from ..significance.procedures import outcome_of, procedure_of
 from ..significance.pvalues import Draws, refit_chunks
+from ..timeline.series import as_values, series_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +39,7 @@ _ANY = ARFIMA(d=(-2, 3))
 def _checked(x: Any, m: int | None) -> tuple[Array, Array, Array]:
     "A series in time order, with its ordinates and their frequencies."
     as_values(x)  # which refuses gaps
-    values = with_gaps(x)[0]
+    values = series_of(x)[0]
     if len(values) < _SHORTEST:
         raise InputError(
             f"the series is too short: it has {len(values)} values, and this needs at least {_SHORTEST}"
@@ -219,20 +219,7 @@ def qu_test(
         series = sampler(rng.standard_normal((count, sampler.width)))
         return qu_statistic(ordinates_of(series, np.ones(n))[:, :m], lam[:m], epsilon)
 
-    value, reference = (
-        float(qu_statistic(ordinates[None, :m], lam[:m], epsilon)[0]),
-        Draws(frozen(np.sort(refit_chunks(work, n, options)))),
-    )
+    value = qu_statistic(ordinates[None, :m], lam[:m], epsilon)[0]
+    outcome = outcome_of(value, Draws(frozen(np.sort(refit_chunks(work, n, options)))), "two-sided")
     words = "Null hypothesis: true long memory, or none. Alternative: shifts or a trend that imitate it."
-    return TestResult(
-        value,
-        *reference.pvalue(value),
-        "Qu",
-        "simulation",
-        "two-sided",
-        words,
-        (),
-        reference,
-        (),
-        **reference.facts(),
-    )
+    return result_of(outcome, ("Qu", "simulation", "two-sided"), words, {}, has_limit=False)

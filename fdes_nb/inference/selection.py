@@ -13,14 +13,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import engine
-from ..base.calendars import with_gaps
+from ..analyses.checks import point_text
+from ..analyses.plans import plan_of
+from ..base.arrays import has_labels
 from ..base.errors import InputError, check_choice, check_count
-from .doubts import point_text
-from .options import checked_data
-from .plans import plan_of
-from ..models.arfima import ARFIMA, D_RANGE, Model
+from ..models.arfima import ARFIMA, D_RANGE
+from ..models.model import Model
 from ..significance.adequacy import information_criteria
+from ..terms.mean import mean_of
+from ..terms.term import Term
+from ..timeline.series import series_of
 
 # %% ../../nbs/library/inference/selection.ipynb #9ea4d98a
 def select_order(
@@ -37,12 +39,13 @@ def select_order(
     seasonal: int | None = None,
     shift: Any = None,
     likelihood: str | None = None,
+    terms: Sequence[Term] = (),
 ) -> pd.DataFrame:
     """Rank candidate models of one series by an information criterion.
 
     Parameters
     ----------
-    x, taper, detrend, exog, seasonal, shift, likelihood
+    x, taper, detrend, exog, seasonal, shift, likelihood, terms
         As for `fit`. A shift is searched for once, under the first model.
     max_p, max_q : int, default 2
         The largest AR and MA orders to try, up to 10.
@@ -65,7 +68,7 @@ def select_order(
     >>> print(fd.select_order(fd.datasets.nile(), max_p=1, max_q=1).model[0])
     ARFIMA(0,d,0)
     """
-    (values, labels, index), rows = with_gaps(x), []
+    (values, timeline), rows = series_of(x), []
     check_choice(criterion, "criterion", ("aic", "bic"))
     orders = product(
         range(check_count(max_p, "max_p", 0, 10) + 1), range(check_count(max_q, "max_q", 0, 10) + 1)
@@ -73,14 +76,12 @@ def select_order(
     if models is not None and not (isinstance(models, Sequence) and models):
         raise InputError(f"models must be a list of one or more models, not {models!r}")
     models = models or [ARFIMA(p, q, d=d) for p, q in orders]
-    plan = plan_of(
-        models[0], labels, index, taper, detrend, None, True, exog, seasonal, shift, likelihood
-    ).dated(values)
+    mean = mean_of(timeline, has_labels(x), detrend, exog, seasonal, shift, terms)
+    plan = plan_of(models[0], mean, taper, likelihood=likelihood).dated(values)
     for model in models:
-        whittle = plan.with_model(model).recipe(~np.isnan(values))
-        ordinates = checked_data(whittle, values)[None]
-        estimate = engine.estimate(whittle, ordinates)
-        (aic,), (bic,) = information_criteria(whittle, ordinates, estimate.theta)
+        estimator = plan.with_model(model).estimator(~np.isnan(values))
+        estimate = estimator.estimate(data := estimator.data_of(values))
+        (aic,), (bic,) = information_criteria(estimator, data, estimate.theta)
         row = {
             "model": model,
             "p": getattr(model, "p", 0),

@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/library/models/covariances.ipynb #d4d5049e
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import fft, special
@@ -150,7 +150,3 @@ def spectral_lags(model: Spectrum, theta: Array, n: int, may_peak: bool) -> Lags
     f[cumulated] *= 4 * np.sin(lam / 2) ** 2
     below = 2 * f[:, 1] * _LOWEST / (1 - 2 * np.minimum(d - cumulated, STATIONARY))
     return Lags(f[:, 2:] @ cosines + below[:, None], cumulated)
-
-
-def lags_of(model: Any, theta: Array, n: int) -> Lags:
-    return model.lags(theta, n)

@@ -78,10 +78,6 @@ class _Spectrum:
         return _restored, (cloudpickle.dumps((self.function, self.names, self.probe)),)
 
 # %% ../../nbs/library/models/custom.ipynb #02f4adf5
-def inset_bounds(model: Model, share: float) -> Array:
-    return inset(model.bounds, share)
-
-
 def _restored(data: bytes) -> _Spectrum:
     return _Spectrum(*cloudpickle.loads(data))
 

@@ -15,13 +15,14 @@ from typing import Any
 import numpy as np
 from scipy import fft, linalg
 
-from ..base.arrays import MAX_LENGTH, Array, as_values
+from ..base.arrays import MAX_LENGTH, Array
 from ..base.errors import InputError, check_choice, check_count, check_number, warn
 from ..base.parallel import chunks, generator
 from .arfima import parameter_vector
 from .covariances import FINEST, by_fft, differences_needed
 from .model import Model
 from .poles import around_poles, inner_poles
+from ..timeline.series import as_values
 
 # %% ../../nbs/method/308_simulation.ipynb #84ea6f98
 from .covariances import fractional_autocovariance, short_autocovariance  # noqa: F401

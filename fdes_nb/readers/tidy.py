@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.calendars import time_text
 from ..base.errors import InputError, warn
 from .cells import MAX_ROWS
 from .dates import to_dates
 from .times import ROWS_IN_ORDER
+from ..timeline.labels import time_text
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #a91eacaa
 PERIODS = {"year": 12, "quarter": 3, "month": 1, "day": 0}  # their lengths in months

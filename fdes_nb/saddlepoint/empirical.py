@@ -16,7 +16,8 @@ from scipy.special import logsumexp, softmax
 from ..base.arrays import Array, Mask, Rows
 from ..base.errors import InputError
 from ..base.newton import newton
-from ..estimation.whittle import Whittle, gram, score_jacobian, scores
+from ..estimation.estimator import Equation
+from ..estimation.whittle import gram
 
 # %% ../../nbs/method/103_empirical.ipynb #31d1291c
 def projected(psi: Array, upsilon: Array) -> Array:
@@ -69,22 +70,22 @@ def log_volume(sigma: Array) -> Array:
     return np.where(values[..., 0] > 1e-12, np.log(np.maximum(values, 1e-12) * variances).sum(-1) / 2, np.inf)
 
 
-def log_prefactor(whittle: Whittle, ordinates: Array, theta: Array, weights: Array) -> Array:
+def log_prefactor(equation: Equation, ordinates: Array, theta: Array, weights: Array) -> Array:
     "(k/2) ln(N/2π) + ln|det M| − ½ ln det Σ, with M and Σ taken under `weights`."
-    psi = scores(whittle, ordinates, theta)
-    log_m = np.linalg.slogdet(score_jacobian(whittle, ordinates, theta, weights))[1]
-    constant = theta.shape[-1] / 2 * np.log(whittle.count / (2 * np.pi))
+    psi = equation.scores(ordinates, theta)
+    log_m = np.linalg.slogdet(equation.jacobian(ordinates, theta, weights))[1]
+    constant = theta.shape[-1] / 2 * np.log(equation.count / (2 * np.pi))
     return constant + log_m - log_volume(gram(weights, psi, psi))
 
 
 def log_density(
-    whittle: Whittle, ordinates: Array, theta: Array, solve: Callable[[Array], Tilt] = solve_saddlepoint
+    equation: Equation, ordinates: Array, theta: Array, solve: Callable[[Array], Tilt] = solve_saddlepoint
 ) -> Array:
     "ln ĝ at each point (R, k), not normalised; −∞ where there is no saddlepoint."
-    psi = scores(whittle, ordinates, theta)
+    psi = equation.scores(ordinates, theta)
     upsilon, legendre = solve(psi)
     weights = softmax(projected(psi, upsilon), axis=-1)
-    return log_prefactor(whittle, ordinates, theta, weights) - whittle.count * legendre
+    return log_prefactor(equation, ordinates, theta, weights) - equation.count * legendre
 
 # %% ../../nbs/method/103_empirical.ipynb #d5ad2e20
 def lattice(axes: list[Array]) -> Array:

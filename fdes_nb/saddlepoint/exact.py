@@ -14,10 +14,9 @@ from numpy.polynomial import Chebyshev
 from scipy import special
 
 from ..base.arrays import Array
-from ..estimation.factors import factor_of
-from ..estimation.regressors import design_of
-from ..estimation.whittle import Whittle
-from ..models.arfima import memory_term
+from ..estimation.frequency_domain import Whittle
+from ..estimation.innovations import whitener_of
+from ..models.covariances import memory_term
 
 # %% ../../nbs/method/205_exact.ipynb #476bc7ee
 def _crossing(a: Array) -> tuple[float, float]:
@@ -35,7 +34,7 @@ def _crossing(a: Array) -> tuple[float, float]:
 
 
 def log_tail(a: Array) -> float:
-    "ln P(Σ a χ² > 0), by equation (3) with s = c + i·width·sinh(u)."
+    "ln P(Σ a χ² > 0), by integrating e^K(s) / s along s = c + i·width·sinh(u)."
     if a.max() <= 1e-15 * -a.min():
         return -np.inf
     c, width = _crossing(a)
@@ -66,13 +65,13 @@ class ExactLaw:
     @cached_property
     def sums(self) -> Array:
         "R: what each innovation adds to each cosine sum, and then to each sine sum."
-        whittle, design = self.whittle, design_of(self.whittle)
-        responses = design.residuals(factor_of(design, whittle.model, (self.d,)).root.T)
+        whittle, design = self.whittle, self.whittle.design
+        responses = design.residuals(whitener_of(design, whittle.model, (self.d,)).solver.root.T)
         transform = np.fft.rfft(responses * whittle.taper)[:, 1 : whittle.m + 1]
         return np.concatenate([transform.real.T, transform.imag.T])
 
     def eigenvalues(self, t: float) -> Array:
-        "The a of equation (2)."
+        "The weights a for which the score at t is Σ a χ²."
         z = memory_term(self.whittle.lam)
         return np.linalg.eigvalsh(self.sums.T * np.tile((z - z.mean()) * np.exp(-t * z), 2) @ self.sums)
 

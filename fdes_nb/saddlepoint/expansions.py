@@ -14,7 +14,8 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.newton import extrapolated
-from ..estimation.whittle import Whittle, gram, score_jacobian, scores
+from ..estimation.frequency_domain import Whittle
+from ..estimation.whittle import gram
 from .empirical import log_prefactor, projected
 from .empirical_likelihood import owen
 
@@ -22,12 +23,12 @@ from .empirical_likelihood import owen
 def score_function(whittle: Whittle, ordinates: Array, estimate: Array) -> Callable[[Array], Array]:
     "θ ↦ ψ_j(θ) for one periodogram, in the unit of the estimate at every θ."
     if whittle.form.known:  # nothing was divided out
-        return lambda theta: scores(whittle, ordinates, theta)
+        return lambda theta: whittle.scores(ordinates, theta)
 
     def sigma2(theta: Array) -> Array:
         return (ordinates / whittle.spectrum(theta)).mean(-1)[..., None, None]
 
-    return lambda theta: scores(whittle, ordinates, theta) * sigma2(theta) / sigma2(estimate)
+    return lambda theta: whittle.scores(ordinates, theta) * sigma2(theta) / sigma2(estimate)
 
 # %% ../../nbs/method/106_expansions.ipynb #9479d41a
 @dataclass(frozen=True, eq=False)
@@ -98,9 +99,9 @@ def cgf_from_owen(statistic: Array | float, G: Array | float, m: int) -> Array |
 def log_density_from_owen(whittle: Whittle, ordinates: Array, estimate: Array, theta: Array) -> Array:
     "ln ĝ at each point (R, k) near the estimate, from empirical likelihood alone."
     m, equal = whittle.m, np.full(whittle.m, 1 / whittle.m)
-    at_estimate, psi = scores(whittle, ordinates, estimate), scores(whittle, ordinates, theta)
+    at_estimate, psi = whittle.scores(ordinates, estimate), whittle.scores(ordinates, theta)
     sigma = gram(equal, at_estimate, at_estimate)
-    slope = np.linalg.solve(sigma, score_jacobian(whittle, ordinates, estimate, equal))
+    slope = np.linalg.solve(sigma, whittle.jacobian(ordinates, estimate, equal))
     G = (projected(at_estimate, np.sqrt(m) * (theta - estimate) @ slope.T) ** 3).mean(-1)
     xi, statistic = owen(psi)
     weights = 1 / (m * (1 + projected(psi, xi)))

@@ -11,7 +11,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..base.arrays import Array
-from ..estimation.whittle import Whittle, gram, score_jacobian, scores, standardised
+from ..estimation.frequency_domain import Whittle
+from ..estimation.whittle import gram
 from .empirical import Tilt, log_volume, projected
 from .empirical_likelihood import solve_tilt
 
@@ -29,9 +30,9 @@ Solver = Callable[[Array, float, Array | None], Tilt]
 def expected_terms(whittle: Whittle, expected: Array, theta: Array) -> tuple[Array, Array | None]:
     "a_j and b such that the mean score at θ is mean(e_j a_j) − b when I_j = expected_j e_j. `None` is b = 0."
     if not whittle.form.known:
-        return scores(whittle, expected, theta), None
+        return whittle.scores(expected, theta), None
     z = whittle.shape.gradient(theta, whittle.lam)
-    return standardised(whittle, expected, theta)[..., None] * z, z.mean(-2)
+    return whittle.standardised(expected, theta)[..., None] * z, z.mean(-2)
 
 
 def exponential_legendre(
@@ -49,8 +50,8 @@ def exponential_log_density(
     terms, target = expected_terms(whittle, expected, theta)
     upsilon, divergence = solve(terms, -1.0, target)
     means = 1 / (1 - projected(terms, upsilon))
-    slope = score_jacobian(whittle, expected * means, theta, np.ones(whittle.m))
+    slope = whittle.jacobian(expected * means, theta, np.ones(whittle.m))
     if not whittle.form.known:  # `score_jacobian` scaled the tilted ratios to mean 1; scale the terms alike
-        means = means / (means * standardised(whittle, expected, theta)).mean(-1, keepdims=True)
+        means = means / (means * whittle.standardised(expected, theta)).mean(-1, keepdims=True)
     log_ratio = np.linalg.slogdet(slope)[1] - log_volume(gram(means**2, terms, terms))
     return log_ratio - theta.shape[-1] / 2 * np.log(2 * np.pi) - whittle.m * divergence

@@ -12,7 +12,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Array
-from ..estimation.whittle import Whittle
+from ..estimation.estimator import Estimator
+from ..estimation.frequency_domain import Whittle
+from .marginals import Marginal, refitted_marginal
+from .method import Method
 from .pvalues import Options, Reference, Resampler, refit_distributions
 from .statistics import Sample, Statistic
 
@@ -29,7 +32,27 @@ def ordinate_resampler(whittle: Whittle, ordinates: Array, theta: Array, resampl
 # %% ../../nbs/method/202_bootstrap.ipynb #3a57f278
 def bootstrap(sample: Sample, statistics: Sequence[Statistic], options: Options) -> list[Reference]:
     "Dahlhaus and Janas's bootstrap distribution of each statistic."
-    whittle, theta = sample.whittle, sample.theta[0]
+    whittle, theta = sample.estimator.as_whittle("the bootstrap"), sample.theta[0]
     true_there = replace(sample.null, values=tuple(theta[list(sample.null.tested)].tolist()))
-    resampler = ordinate_resampler(whittle, sample.ordinates[0], theta, options.resample)
+    resampler = ordinate_resampler(whittle, sample.data[0], theta, options.resample)
     return refit_distributions(whittle, true_there, resampler, statistics, options)
+
+# %% ../../nbs/method/202_bootstrap.ipynb #d7c737d8
+class Bootstrap(Method):
+    "The frequency-domain bootstrap."
+
+    name, statistic, follows_null, stops_early = "bootstrap", "wald", False, True
+
+    def check(self, estimator: Estimator) -> None:
+        estimator.as_whittle("method 'bootstrap'")
+
+    def distributions(
+        self, sample: Sample, statistics: Sequence[Statistic], options: Options
+    ) -> list[Reference]:
+        return bootstrap(sample, statistics, options)
+
+    def density(self, sample: Sample, place: int, options: Options) -> Marginal:
+        whittle = sample.estimator.as_whittle("method 'bootstrap'")
+        resampler = ordinate_resampler(whittle, sample.data[0], sample.theta[0], options.resample)
+        marginal = refitted_marginal(whittle, resampler, place, options)
+        return marginal._replace(notes=[*self.blind_spots(whittle), *marginal.notes])

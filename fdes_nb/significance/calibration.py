@@ -13,19 +13,22 @@ from functools import lru_cache
 import numpy as np
 
 from ..base.arrays import Array
-from ..estimation.whittle import Whittle
-from ..models.arfima import Model
+from ..base.errors import InputError
+from ..base.notes import Note
+from ..estimation.estimator import Estimator
+from ..estimation.hypotheses import Null, chart_of
+from ..models.model import Model
 from ..models.simulation import Sampler, gaussian_sampler
-from .pvalues import Options, Reference, Resampler, refit_chunks
+from .marginals import Marginal, refitted_marginal
+from .method import Method, Source
+from .pvalues import Options, Reference, Resampler, refit_chunks, refit_distributions
 
 # isort: split
-from .pvalues import refit_distributions, refitted, tabulated
+from .pvalues import refitted, tabulated
+from .shifts import under_null
 from .statistics import Sample, Statistic
 
 # %% ../../nbs/method/203_calibration.ipynb #ee022b8d
-Source = Callable[[Sample], Callable[[np.random.Generator, int], Array]]  # one series → draws under its null
-
-
 @lru_cache(maxsize=2)
 def _sampler(model: Model, theta: tuple[float, ...], n: int) -> Sampler:
     return gaussian_sampler(model, np.array(theta), n)
@@ -33,7 +36,7 @@ def _sampler(model: Model, theta: tuple[float, ...], n: int) -> Sampler:
 
 def gaussian_series(sample: Sample) -> Callable[[np.random.Generator, int], Array]:
     "Gaussian series from the restricted fit of one series."
-    sampler = _sampler(sample.whittle.model, tuple(sample.restricted[0]), sample.whittle.n)
+    sampler = _sampler(sample.estimator.model, tuple(sample.restricted[0]), sample.estimator.n)
     mean = 0.0 if sample.mean is None else sample.mean
     return lambda rng, count: mean + sampler(rng.standard_normal((count, sampler.width)))
 
@@ -42,16 +45,16 @@ def over_series(
     source: Source, sample: Sample, statistics: Sequence[Statistic], options: Options
 ) -> list[Reference]:
     "The distribution of each statistic over series from `source`, each treated as the data were."
-    whittle, draw = sample.whittle, source(sample)
+    estimator, draw = sample.estimator, source(sample)
     return refit_distributions(
-        whittle, sample.null, lambda *args: whittle.ordinates(draw(*args)), statistics, options
+        estimator, sample.null, lambda *args: estimator.prepare(draw(*args)), statistics, options
     )
 
 # %% ../../nbs/method/203_calibration.ipynb #8b1031f9
-def series_resampler(whittle: Whittle, theta: Array) -> Resampler:
-    "Periodograms of Gaussian series from the model at θ, detrended and tapered as the data are."
-    sampler = gaussian_sampler(whittle.model, theta, whittle.n)
-    return lambda rng, count: whittle.ordinates(sampler(rng.standard_normal((count, sampler.width))))
+def series_resampler(estimator: Estimator, theta: Array) -> Resampler:
+    "The data of Gaussian series from the model at θ, each treated as the real one is."
+    sampler = gaussian_sampler(estimator.model, theta, estimator.n)
+    return lambda rng, count: estimator.prepare(sampler(rng.standard_normal((count, sampler.width))))
 
 
 def simulation(sample: Sample, statistics: Sequence[Statistic], options: Options) -> list[Reference]:
@@ -67,14 +70,14 @@ def corrected(first: Array, second: Array) -> Array:
 # %% ../../nbs/method/203_calibration.ipynb #e4c8f02b
 def double_simulation(sample: Sample, statistics: Sequence[Statistic], options: Options) -> list[Reference]:
     "`simulation`, corrected by a second level for the error in the restricted fit."
-    whittle, null = sample.whittle, sample.null
+    estimator, null = sample.estimator, sample.null
     if not null.free:
         return simulation(sample, statistics, options)
     draw = gaussian_series(sample)
 
     def work(rng: np.random.Generator, count: int) -> Array:
         children, first = refitted(
-            whittle, whittle.ordinates(draw(rng, count)), null, statistics, options.signed
+            estimator, estimator.prepare(draw(rng, count)), null, statistics, options.signed
         )
         own_fits = (
             replace(null, tested=tuple(range(len(theta))), values=tuple(theta))
@@ -82,11 +85,64 @@ def double_simulation(sample: Sample, statistics: Sequence[Statistic], options: 
         )
         series = [gaussian_series(replace(sample, null=fit))(rng, 1) for fit in own_fits]
         _, second = refitted(
-            whittle, whittle.ordinates(np.concatenate(series)), null, statistics, options.signed
+            estimator, estimator.prepare(np.concatenate(series)), null, statistics, options.signed
         )
         return np.stack([first, second], axis=1)
 
-    first, second = refit_chunks(work, whittle.n, options, whittle.likelihood != "whittle").swapaxes(0, 1)
+    first, second = refit_chunks(work, estimator.n, options, estimator.is_costly).swapaxes(0, 1)
     for column in range(2, first.shape[1]):
         first[:, column] = corrected(first[:, column], second[:, column])
     return tabulated(first)
+
+# %% ../../nbs/method/203_calibration.ipynb #150f622b
+class BySeries(Method):
+    "A method that simulates whole series."
+
+    def check(self, estimator: Estimator) -> None:
+        if len(estimator.design.times) > estimator.most_refitted:
+            raise InputError(
+                f"simulation refits at most {estimator.most_refitted:,} values in the time domain: "
+                "fit with likelihood='debiased', or use method='chi2'",
+                method="chi2",
+            )
+
+    def prepared(self, sample: Sample) -> Sample:
+        return under_null(sample)
+
+    def blind_spots(self, estimator: Estimator) -> list[Note]:
+        return []
+
+# %% ../../nbs/method/203_calibration.ipynb #6090e394
+class Simulation(BySeries):
+    "Gaussian series from the fit under the null."
+
+    name, stops_early, source = "simulation", True, staticmethod(gaussian_series)
+
+    def distributions(
+        self, sample: Sample, statistics: Sequence[Statistic], options: Options
+    ) -> list[Reference]:
+        return simulation(sample, statistics, options)
+
+    def density(self, sample: Sample, place: int, options: Options) -> Marginal:
+        return refitted_marginal(
+            sample.estimator, series_resampler(sample.estimator, sample.theta[0]), place, options
+        )
+
+    def depends_on(self, estimator: Estimator, null: Null) -> list[int] | None:
+        has_grid = len(null.free) == 1 and null.model.compiled and chart_of(null).is_box
+        is_shared = not null.free or has_grid and not estimator.design.has_gaps
+        return null.free if is_shared and not estimator.design.searched else None
+
+    def refits_together(self, estimator: Estimator) -> bool:
+        return not estimator.design.is_plain
+
+
+class Double(BySeries):
+    "The same, corrected by a second level."
+
+    name, pilot = "double", Simulation()
+
+    def distributions(
+        self, sample: Sample, statistics: Sequence[Statistic], options: Options
+    ) -> list[Reference]:
+        return double_simulation(sample, statistics, options)

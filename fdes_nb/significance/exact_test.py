@@ -14,67 +14,77 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .. import engine
 from ..base.arrays import Array
-from ..base.errors import InputError
-from ..estimation.regressors import design_of
-from ..estimation.whittle import PROFILED, Whittle
-from ..models.arfima import ARFIMA, FractionalModel
+from ..base.errors import InputError, check_choice
+from ..base.notes import Note
+from ..estimation.estimator import Estimator
+from ..estimation.frequency_domain import Whittle
+from ..estimation.hypotheses import Null
+from ..estimation.whittle import PROFILED
+from ..models.arfima import ARFIMA
+from ..models.covariances import MOST_MEMORY
 from ..saddlepoint.exact import ExactLaw
+from .marginals import Marginal
+from .method import Method
 from .pvalues import Options, Reference
 from .statistics import Sample, Statistic, plugged_in
 
-# %% ../../nbs/library/significance/exact_test.ipynb #35179699
-_LONGEST, _HIGHEST = 1000, 1.49
+# %% ../../nbs/library/significance/exact_test.ipynb #86f76c0b
+_LONGEST = 1000
 _UNBOUNDED = ARFIMA(d=(-10, 10))
+_WHAT = "method 'exact'"
 
 
-def check_exact(whittle: Whittle) -> None:
-    "Refuse a recipe for which the law is not known."
-    design, other = design_of(whittle), "use method='simulation'"
-    if not (isinstance(whittle.model, FractionalModel) and whittle.model.names == ("d",)):
-        problem = f"applies only to ARFIMA(0,d,0), not to {whittle.model}: {other}"
+def check_exact(estimator: Estimator) -> Whittle:
+    "The estimator, if the law of its estimate is known."
+    design, form, other = estimator.design, estimator.model.compiled, "use method='simulation'"
+    if not (form and form.is_fractional_noise):
+        problem = f"applies only to ARFIMA(0,d,0), not to {estimator.model}: {other}"
     elif design.has_gaps or design.searched:
         problem = f"does not apply with gaps, or with a shift that was searched for: {other}"
-    elif whittle.likelihood != "whittle":
+    elif not estimator.leaks:
         problem = f"is for Whittle's estimate: fit with likelihood='whittle', or {other}"
-    elif whittle.form != PROFILED:
+    elif estimator.form != PROFILED:
         problem = f"needs an unknown variance and the centred score: {other}"
-    elif whittle.n > _LONGEST:
+    elif estimator.n > _LONGEST:
         problem = f"takes at most {_LONGEST:,} values: {other} or 'chi2'"
     else:
-        return
-    raise InputError(f"method 'exact' {problem}")
+        return estimator.as_whittle(_WHAT)
+    raise InputError(f"{_WHAT} {problem}", method="simulation")
 
 
 def _unbounded(sample: Sample, _: Array) -> Array:
-    check_exact(sample.whittle)
-    return engine.estimate(replace(sample.whittle, model=_UNBOUNDED), sample.ordinates).theta[:, 0]
+    return replace(sample.estimator, model=_UNBOUNDED).estimate(sample.data).theta[:, 0]
 
 
-ESTIMATE = Statistic("estimate", _unbounded, plugged_in)
+ESTIMATE = Statistic("estimate", _unbounded, plugged_in, has_sign=True)
 
 
 def law_of(whittle: Whittle, d: float) -> ExactLaw:
-    "The law of the estimate, where it is known."
-    check_exact(whittle)
-    if d > _HIGHEST:
+    "The law of the estimate, where the series or its changes have a covariance."
+    if d > MOST_MEMORY:
         raise InputError(
-            f"method 'exact' needs d below {_HIGHEST}: difference the series, or use method='simulation'"
+            f"{_WHAT} needs d below 1.5: difference the series, or use method='simulation'",
+            method="simulation",
         )
     return ExactLaw(whittle, float(d))
 
-# %% ../../nbs/library/significance/exact_test.ipynb #edf691b1
+# %% ../../nbs/library/significance/exact_test.ipynb #a3b863f2
 @dataclass(frozen=True, eq=False)
 class Exact(Reference):
     "The exact law as a reference distribution. It keeps no matrix, so it is small when stored."
 
     whittle: Whittle
     d: float
+    has_sign = is_exact = True
+
+    def tails(self, t: Array) -> tuple[Array, Array]:
+        law = law_of(self.whittle, self.d)
+        score = law.scores(t) if t.ndim else law.score(float(np.clip(t, -10, 10)))
+        return special.ndtr(score), special.ndtr(-score)
 
     def cdf(self, t: Any) -> Any:
-        law, t = law_of(self.whittle, self.d), np.asarray(t, dtype=float)
-        return special.ndtr(law.scores(t) if t.ndim else law.score(float(np.clip(t, -10, 10))))
+        return self.tails(np.asarray(t, dtype=float))[0]
 
     def quantile(self, q: Any) -> Any:
         from scipy.optimize import brentq
@@ -93,27 +103,54 @@ class Exact(Reference):
         return np.vectorize(solved, otypes=[float])(special.ndtri(q))[()]
 
     def pvalue(self, t: float, lower: bool = False) -> tuple[float, float]:
-        score = law_of(self.whittle, self.d).score(t)
-        return float(special.ndtr(score if lower else -score)), 0.0
+        return self.tested(t, "less" if lower else "greater")
 
+# %% ../../nbs/library/significance/exact_test.ipynb #91b0196c
+class ExactMethod(Method):
+    "The test of d by the exact law of its estimate."
 
-def exact(sample: Sample, statistics: Sequence[Statistic], options: Options) -> list[Reference]:
-    "The distribution of the estimate under the null."
-    return [Exact(sample.whittle, sample.null.values[0])] * len(statistics)
+    name, statistic, is_random = "exact", ESTIMATE.name, False
 
+    def check(self, estimator: Estimator) -> None:
+        check_exact(estimator)
 
-def exact_solutions(sample: Sample, scores: Sequence[float]) -> list[float]:
-    "For each normal score, the d in the domain under which the estimate of one series comes nearest to it."
-    from scipy.optimize import brentq
+    def chosen(self, statistic: Any) -> Statistic:
+        check_choice(statistic or ESTIMATE.name, f"the statistic of {_WHAT}", [ESTIMATE.name])
+        return ESTIMATE
 
-    (estimate,), whittle, (low, high) = ESTIMATE(sample), sample.whittle, sample.whittle.model.ranges["d"]
-    score = cache(lambda d: law_of(whittle, d).score(estimate))  # which falls as d rises
+    def distributions(
+        self, sample: Sample, statistics: Sequence[Statistic], options: Options
+    ) -> list[Reference]:
+        return [Exact(check_exact(sample.estimator), sample.null.values[0])] * len(statistics)
 
-    def solved(z: float) -> float:
-        guesses = np.clip(estimate + whittle.n**-0.5 * (np.array([-1.5, 1.5]) - z), low, min(high, _HIGHEST))
-        left, right = guesses if score(guesses[0]) >= z >= score(guesses[1]) else (low, min(high, _HIGHEST))
-        if score(left) < z or score(right) > z:
-            return low if score(left) < z else high
-        return brentq(lambda d: score(d) - z, left, right, xtol=1e-7)
+    def blind_spots(self, estimator: Estimator) -> list[Note]:
+        return []
 
-    return [solved(z) for z in scores]
+    def depends_on(self, estimator: Estimator, null: Null) -> list[int]:
+        return []
+
+    def solved(self, sample: Sample, alpha: float) -> list[float]:
+        from scipy.optimize import brentq
+
+        (estimate,), whittle, (low, high) = (
+            ESTIMATE(sample),
+            check_exact(sample.estimator),
+            sample.null.model.bounds[:, 0],
+        )
+        score, top = cache(lambda d: law_of(whittle, d).score(estimate)), min(high, MOST_MEMORY)
+
+        def under(z: float) -> float:
+            "The d under which the estimate has this normal score, which falls as d rises; or the nearest."
+            guesses = np.clip(estimate + whittle.n**-0.5 * (np.array([-1.5, 1.5]) - z), low, top)
+            left, right = guesses if score(guesses[0]) >= z >= score(guesses[1]) else (low, top)
+            if score(left) < z or score(right) > z:
+                return float(low if score(left) < z else high)
+            return brentq(lambda d: score(d) - z, left, right, xtol=1e-7)
+
+        return [under(z) for z in special.ndtri([1 - alpha / 2, 0.5, alpha / 2])]
+
+    def density(self, sample: Sample, place: int, options: Options) -> Marginal:
+        law = Exact(check_exact(sample.estimator), float(sample.theta[0, place]))
+        first, last = np.clip(law.quantile([1e-7, 1 - 1e-7]), -10, 10)
+        edges = np.linspace(first, last, 1001)
+        return Marginal((edges[1:] + edges[:-1]) / 2, np.diff(law.cdf(edges)).clip(0))

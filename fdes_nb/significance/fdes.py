@@ -13,56 +13,57 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import engine
 from ..base.arrays import Array, frozen
 from ..base.errors import InputError
 from ..base.newton import positive_inverse
 from ..base.parallel import spread
-from ..estimation.whittle import Whittle, covariance, information, objective_derivatives
+from ..estimation.estimator import Equation, Estimator, kernel_cost, row_cost
+from ..estimation.frequency_domain import Whittle
 from ..saddlepoint.empirical import grid_masses, normalised
-from .importance import LogDensity, Proposal, Student, WeightedDraws
+from ..saddlepoint.fast import fast_density, fast_exponential_density
+from .importance import LogDensity, Proposal, Student, WeightedDraws, adapted_proposal
 
 # isort: split
-from .importance import adapted_proposal, importance_sample, wide_proposal
+from .importance import importance_sample, wide_proposal
 from .pvalues import Options, Reference
-from .statistics import Sample, Statistic, directed, saddlepoint_of, tested_distance
+from .statistics import Sample, Statistic, directed
 
 # %% ../../nbs/method/109_fdes.ipynb #1fe74e96
 class Target(NamedTuple):
     "A density on the model's domain, and its modes as (centre, covariance), the main one first."
 
-    whittle: Whittle
+    equation: Equation
     log_g: LogDensity
     modes: list[tuple[Array, Array]]
 
 
-def _passes(whittle: Whittle, ordinates: Array, estimate: Array, rivals: Array) -> list[Array]:
+def _passes(equation: Equation, ordinates: Array, estimate: Array, rivals: Array) -> list[Array]:
     "The other roots of the score that Newton's method finds from points between the estimate and each rival."
     points = (estimate + np.linspace(0.2, 0.8, 4)[:, None, None] * (rivals - estimate)).reshape(
         -1, len(estimate)
     )
     for _ in range(12):
-        points = points[whittle.model.contains(points)]
+        points = points[equation.model.contains(points)]
         if not len(points):
             return []
-        gradient, hessian = objective_derivatives(whittle, ordinates, points)
+        gradient, hessian = equation.derivatives(ordinates, points)
         steps = -(np.linalg.pinv(hessian) @ gradient[..., None])[..., 0]
         points = points + steps / np.abs(5 * steps).max(1, keepdims=True).clip(1)
     roots = [estimate, *rivals]
-    for point in points[(np.abs(steps).max(1) < 1e-4) & whittle.model.contains(points)]:
+    for point in points[(np.abs(steps).max(1) < 1e-4) & equation.model.contains(points)]:
         if np.abs(point - roots).max(1).min() > 0.01:
             roots.append(point)
     return roots[1 + len(rivals) :]
 
 
-def empirical_target(whittle: Whittle, ordinates: Array) -> Target:
+def empirical_target(estimator: Estimator, ordinates: Array) -> Target:
     "ĝ for one periodogram (m,)."
-    estimate = engine.estimate(whittle, ordinates[None])
+    equation, estimate = estimator.equation("the saddlepoint density"), estimator.estimate(ordinates[None])
     theta, rivals = estimate.theta[0], estimate.rivals()
-    others = [*rivals, *_passes(whittle, ordinates, theta, rivals)]
+    others = [*rivals, *_passes(equation, ordinates, theta, rivals)]
     centres = [(theta, "sandwich"), *((centre, "information") for centre in [theta, *others])]
-    modes = [(centre, covariance(whittle, ordinates, centre, kind)) for centre, kind in centres]
-    return Target(whittle, partial(engine.log_density, whittle, ordinates), modes)
+    modes = [(centre, estimator.covariance(ordinates, centre, kind)) for centre, kind in centres]
+    return Target(equation, partial(fast_density, equation, ordinates), modes)
 
 
 def proposal_for(target: Target, options: Options) -> Proposal:
@@ -71,9 +72,9 @@ def proposal_for(target: Target, options: Options) -> Proposal:
     if options.proposal == "gaussian":
         definite = positive_inverse(positive_inverse(spread_matrix))  # even if V̂ is singular
         return [(1.0, Student(centre, np.linalg.cholesky(definite).astype(float), np.inf))]
-    wide = wide_proposal(target.modes, target.whittle.model.bounds)
+    wide = wide_proposal(target.modes, target.equation.model.bounds)
     pilot = min(max(200 * len(centre), options.draws // 20), 20_000)
-    return adapted_proposal(target.log_g, wide, pilot, options.seed, engine.kernel_cost(target.whittle))
+    return adapted_proposal(target.log_g, wide, pilot, options.seed, kernel_cost(target.equation))
 
 # %% ../../nbs/method/109_fdes.ipynb #00e5083a
 _COARSE = 100  # a cell with this many times its even share: a narrow peak on a very wide domain
@@ -93,7 +94,7 @@ def on_grid(target: Target, cells: int) -> tuple[list[Array], Array]:
     "The axes of a grid with `cells` cells a side, and the normalised mass in each cell."
     centre, spread_matrix = target.modes[0]
     se = np.sqrt(np.diag(spread_matrix))
-    return grid_masses(target.log_g, target.whittle.model.bounds, centre, se, cells)
+    return grid_masses(target.log_g, target.equation.model.bounds, centre, se, cells)
 
 
 class Cloud(NamedTuple):
@@ -112,14 +113,14 @@ class Cloud(NamedTuple):
 
 def cloud_of(target: Target, options: Options) -> Cloud:
     "The density as weighted points: a grid for one parameter, and an importance sample for more."
-    grid = len(target.whittle.model.names) == 1 and options.proposal == "adaptive"
+    grid = len(target.equation.model.names) == 1 and options.proposal == "adaptive"
     if grid:
         (axis,), weights = on_grid(target, options.draws)
         points = axis[:, None]
         if weights.max() > _COARSE / options.draws:
             points, weights = _stretched(target, axis)
     else:
-        cost, proposal = engine.kernel_cost(target.whittle), proposal_for(target, options)
+        cost, proposal = kernel_cost(target.equation), proposal_for(target, options)
         points, weights = importance_sample(target.log_g, proposal, options.draws, options.seed, cost)
     return Cloud(points[weights > 0], weights[weights > 0], options.draws, grid)
 
@@ -127,13 +128,13 @@ def cloud_of(target: Target, options: Options) -> Cloud:
 def as_null(statistic: Statistic, sample: Sample, points: Array) -> Array:
     "The statistic of one series with each point in the role of the null, the free parameters staying at θ̂."
     nulls = sample.null.imposed(sample.theta, source=points)
-    cost = sample.whittle.m * nulls.shape[1]
+    cost = sample.estimator.m * nulls.shape[1]
     return spread(lambda rows: statistic.formula(sample, nulls[rows]), len(nulls), cost)
 
 
 def fdes(sample: Sample, statistics: Sequence[Statistic], options: Options) -> list[Reference]:
     "The paper's Algorithm 1: the distribution of each statistic under ĝ, all from one weighted sample."
-    cloud = cloud_of(empirical_target(sample.whittle, sample.ordinates[0]), options)
+    cloud = cloud_of(empirical_target(sample.estimator, sample.data[0]), options)
     difference = sample.theta - cloud.points
     values = (as_null(statistic, sample, cloud.points) for statistic in statistics)
     return [cloud.distribution(directed(value, sample.null, difference, options.signed)) for value in values]
@@ -141,32 +142,34 @@ def fdes(sample: Sample, statistics: Sequence[Statistic], options: Options) -> l
 # %% ../../nbs/method/109_fdes.ipynb #c64af221
 def null_covariance(whittle: Whittle, truth: Array) -> Array:
     "The inverse of the information at `truth`."
-    return positive_inverse(information(whittle, truth, whittle.lam, np.ones(whittle.m)))
+    return positive_inverse(whittle.information(truth))
 
 
 def exponential_target(whittle: Whittle, truth: Array) -> Target:
     "The exponential-based density of the estimator when the parameter is `truth` (k,)."
-    log_g = partial(engine.exponential_log_density, whittle, truth)
+    log_g = partial(fast_exponential_density, whittle, truth)
     return Target(whittle, log_g, [(truth, null_covariance(whittle, truth))])
 
 
 def of_estimate(statistic: Statistic, sample: Sample, estimates: Array) -> Array:
     "A statistic that depends on the data through θ̂ alone, at each of the `estimates`."
-    whittle, null, truth = sample.whittle, sample.null, sample.restricted
-    if statistic.name == "wald":
-        return tested_distance(null, estimates - truth, null_covariance(whittle, truth))
-    if statistic.name == "saddlepoint":
-        count, cost = len(estimates), engine.row_cost(whittle)
-        return spread(lambda rows: saddlepoint_of(whittle, null, truth, estimates[rows]), count, cost)
-    raise InputError(
-        f"method 'exponential' gives the distribution of the estimate, and {statistic.name} is not a "
-        "function of the estimate alone: use 'saddlepoint' or 'wald', or another method"
+    if (formula := statistic.of_estimate) is None:
+        raise InputError(
+            f"method 'exponential' gives the distribution of the estimate, and {statistic.name} is not a "
+            "function of the estimate alone: use 'saddlepoint' or 'wald', or another method",
+            statistic="saddlepoint",
+        )
+    whittle, null, truth = sample.estimator.as_whittle("this method"), sample.null, sample.restricted
+    return spread(
+        lambda rows: formula(whittle, null, truth, estimates[rows]), len(estimates), row_cost(whittle)
     )
 
 
 def exponential(sample: Sample, statistics: Sequence[Statistic], options: Options) -> list[Reference]:
     "The distribution of each statistic under the exponential-based density at the null."
-    cloud = cloud_of(exponential_target(sample.whittle, sample.restricted[0]), options)
+    cloud = cloud_of(
+        exponential_target(sample.estimator.as_whittle("this method"), sample.restricted[0]), options
+    )
     difference = cloud.points - sample.restricted
     values = (of_estimate(statistic, sample, cloud.points) for statistic in statistics)
     return [cloud.distribution(directed(value, sample.null, difference, options.signed)) for value in values]

@@ -16,6 +16,7 @@ from scipy import special
 
 from ..base.arrays import Array
 from ..base.newton import positive_inverse
+from ..base.notes import Note
 from ..base.parallel import chunks, run
 from ..saddlepoint.empirical import normalised
 from .pvalues import Reference
@@ -125,15 +126,16 @@ class WeightedDraws(Reference):
     def facts(self) -> dict[str, Any]:
         return {"draws": self.draws, "ess": effective_size(self.weights)}
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Note]:
         size = effective_size(self.weights)
         if self.grid or (size >= max(200, 0.02 * self.draws) and tail_index(self.weights) < 0.7):
             return []
-        return [
+        text = (
             f"the importance weights cannot be trusted: the effective sample size is {size:.0f} of "
             f"{self.draws} draws and the largest weight is {self.weights.max():.1%}; "
             "use more draws, or method='simulation'"
-        ]
+        )
+        return [Note(text, "weights", method="simulation")]
 
 # %% ../../nbs/library/significance/importance.ipynb #70cc86f4
 def wide_proposal(modes: Sequence[tuple[Array, Array]], box: Array) -> Proposal:

@@ -13,17 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from .. import engine
 from ..base.arrays import Array
 from ..base.parallel import chunks
 from ..estimation.hypotheses import Chart, Null, chart_of
-from ..estimation.long_series import solved
-from ..estimation.regressors import Design
-from ..models.arfima import Model
-from ..models.covariances import Lags, lags_of
+from ..models.model import Model
 from ..saddlepoint.empirical import lattice
 from .importance import adapted_proposal, importance_sample, wide_proposal
 from .pvalues import Reference
+from ..solvers.choice import DENSE, solver_for
+from ..terms.regressors import Design
 
 # %% ../../nbs/library/significance/integrated.ipynb #f584843c
 @dataclass(frozen=True, eq=False)
@@ -34,9 +32,10 @@ class Mixture(Reference):
     centres: Array
     scales: Array
     df: float
+    has_sign = True
 
     def cdf(self, t: Array | float, sign: int = 1) -> Array:
-        "Equation (2); with a `sign` of −1, its complement."
+        "P(T ≤ t); with a `sign` of −1, its complement."
         z = sign * (np.asarray(t)[..., None] - self.centres) / self.scales
         matters = np.broadcast_to(self.weights > 1e-16, z.shape)
         terms = np.zeros(z.shape)
@@ -62,12 +61,11 @@ class Mixture(Reference):
     def pvalue(self, t: float, lower: bool = False) -> tuple[float, float]:
         return float(self.cdf(t, 1 if lower else -1)), 0.0
 
-    def two_sided(self, t: Array | float) -> Array:
-        "Twice the smaller tail at t."
-        return np.minimum(1, 2 * np.minimum(self.cdf(t), self.cdf(t, -1)))
+    def tails(self, t: Array) -> tuple[Array, Array]:
+        return self.cdf(t), self.cdf(t, -1)
 
 # %% ../../nbs/library/significance/integrated.ipynb #402fa9e8
-class Regressed(NamedTuple):
+class LeastSquares(NamedTuple):
     "S `series` (S, n) under a model and a design; and T targets, by their regressors `rows` (T, k)."
 
     model: Model
@@ -81,34 +79,20 @@ class Regressed(NamedTuple):
     def df(self) -> float:
         return 1e12 if self.known else len(self.design.times) - len(self.design.names)
 
-    def products(self, theta: Array, lags: Lags, columns: Array) -> tuple[Array, Array, Array]:
-        "Two arrays whose products are those of the `columns` through S⁻¹, and ln det S if it is in reach."
-        if len(self.design.times) <= engine.DENSE:
-            white, log_det = engine.whitened(lags, self.design.times, columns)
-            return white, white, log_det
-        columns = np.broadcast_to(columns, (len(theta), *columns.shape[1:]))
-        inverse = [
-            solved(self.model, point, self.design.times, own)
-            for point, own in zip(theta, columns, strict=True)
-        ]
-        return columns, np.array(inverse), np.zeros(len(theta))
-
     def given(self, theta: Array) -> tuple[Array, Array, Array]:
-        "At each point (R, k): the restricted criterion (R, S), and the centres and scales (R, S, T) of (3)."
+        "At each point (R, k): the restricted criterion (R, S), and each t's centre and scale (R, S, T)."
         times, q, (count, k) = self.design.times, self.design.basis, self.rows.shape
         ahead = len(q) + np.arange(count if self.future else 0)
         to_basis = np.linalg.inv(q.T @ self.design.matrix)  # the columns of Q stand in for those of X
-        lags, rows, fixed = (
-            lags_of(self.model, theta, len(q) + len(ahead)),
-            self.rows @ to_basis,
-            k + len(ahead),
-        )
+        rows, fixed = self.rows @ to_basis, k + len(ahead)
+        solver = solver_for(self.model, theta, times, len(q) + len(ahead), fixed + len(self.series))
+        lags = solver.lags
         columns = np.concatenate([q[times].T, self.design.residuals(self.series)[:, times]])[None]
         if self.future:
             columns = np.insert(
                 columns.repeat(len(theta), 0), [k] * count, lags.between(ahead, times), axis=1
             )
-        left, right, log_det = self.products(theta, lags, columns)
+        left, right, log_det = solver.products(columns)
         cross, squares = left[:, :fixed] @ right.swapaxes(1, 2), np.einsum("rkn,rkn->rk", left, right)
         inverse = np.linalg.inv(cross[:, :k, :k])
         beta = inverse @ cross[:, :k, fixed:]
@@ -148,7 +132,7 @@ _NEGLIGIBLE = 1e-12
 _legendre = cache(np.polynomial.legendre.leggauss)
 
 
-def grid_mixture(problem: Regressed, chart: Chart, box: Array) -> tuple[Mixture, list[Array]]:
+def grid_mixture(problem: LeastSquares, chart: Chart, box: Array) -> tuple[Mixture, list[Array]]:
     "The mixtures (S, T, G) on a grid over `box`, in the chart's coordinates; and the grid's axes."
     nodes, masses = _legendre(min(int(2.5 * np.sqrt(len(problem.design.times))) + 8, 48))
     axes = [low + (high - low) * (1 + nodes) / 2 for low, high in box.T]
@@ -167,8 +151,8 @@ def _lines(weights: Array, axes: list[Array]) -> list[Array]:
     return [cube] if len(axes) == 1 else [cube.sum(2), cube.sum(1)]
 
 
-def by_quadrature(problem: Regressed) -> Mixture:
-    "Equation (2) for one or two parameters."
+def by_quadrature(problem: LeastSquares) -> Mixture:
+    "The mixture over θ, for one or two parameters."
     chart = chart_of(Null(problem.model))
     whole, axes = grid_mixture(problem, chart, domain := np.array([chart.low, chart.high]))
     crowded = np.max([line.max(1) for line in _lines(whole.weights, axes)], axis=0) > _CROWDED
@@ -194,8 +178,8 @@ _DRAWS = 4000
 _MOST_WORK = 3e11  # about the operations that a whole grid may take: some seconds
 
 
-def by_sampling(problem: Regressed, modes: list[tuple[Array, Array]]) -> Mixture:
-    "Equation (2) for one series, from a fixed seed; `modes` are (centre, covariance) to start from."
+def by_sampling(problem: LeastSquares, modes: list[tuple[Array, Array]]) -> Mixture:
+    "The mixture over θ for one series, from a fixed seed; `modes` are (centre, covariance) to start from."
     model, bare = problem.model, problem._replace(rows=problem.rows[:0], future=False)
 
     def log_weight(points: Array) -> Array:
@@ -210,8 +194,8 @@ def by_sampling(problem: Regressed, modes: list[tuple[Array, Array]]) -> Mixture
     return Mixture(weights[None, None, kept], *problem.at(points[kept])[1:], problem.df)
 
 
-def near_estimate(problem: Regressed, theta: Array, covariance: Array) -> Mixture:
-    "Equation (2) for one series, on 2k points with the estimate's mean and `covariance`."
+def near_estimate(problem: LeastSquares, theta: Array, covariance: Array) -> Mixture:
+    "The mixture over θ for one series, on 2k points with the estimate's mean and `covariance`."
     chart, (values, vectors) = chart_of(Null(problem.model)), np.linalg.eigh(covariance)
     steps = (vectors * np.sqrt(len(theta) * np.abs(values))).T
     points = np.concatenate([theta + steps, theta - steps]) if len(theta) else theta[None]
@@ -219,19 +203,17 @@ def near_estimate(problem: Regressed, theta: Array, covariance: Array) -> Mixtur
     return Mixture(np.full((1, 1, len(points)), 1 / len(points)), *problem.at(points)[1:], problem.df)
 
 
-def has_grid(problem: Regressed) -> bool:
+def has_grid(problem: LeastSquares) -> bool:
     "Whether the integral is by quadrature, which many series can share."
     return len(problem.model.names) in (1, 2) and _is_affordable(problem)
 
 
-def _is_affordable(problem: Regressed) -> bool:
+def _is_affordable(problem: LeastSquares) -> bool:
     size, nodes = len(problem.design.times), {1: 100, 2: 4600}.get(len(problem.model.names), 3 * _DRAWS)
-    return (
-        size <= engine.DENSE and nodes * size**2 * (size / 3 if problem.design.has_gaps else 20) < _MOST_WORK
-    )
+    return size <= DENSE and nodes * size**2 * (size / 3 if problem.design.has_gaps else 20) < _MOST_WORK
 
 
-def integrated(problem: Regressed, modes: list[tuple[Array, Array]]) -> list[Mixture]:
+def integrated(problem: LeastSquares, modes: list[tuple[Array, Array]]) -> list[Mixture]:
     "The distribution of each target of one series, whose fit has these `modes`, the best first."
     if has_grid(problem):
         whole = by_quadrature(problem)

@@ -7,15 +7,16 @@ __all__ = ['squashed', 'gap', 'in_domain', 'Inversion', 'accepted_pieces', 'sear
            'margins']
 
 # %% ../../nbs/library/significance/inversion.ipynb #4ad5e41b
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
 
-from .. import engine
 from ..base.arrays import Array
-from ..base.errors import InputError
+from ..base.errors import InputError, check_number
+from ..base.notes import Note
 from ..base.parallel import run
 from ..estimation.hypotheses import Null, chart_of
 from .fdes import as_null
@@ -42,7 +43,7 @@ def in_domain(null: Null) -> bool:
     except InputError:
         return False
 
-# %% ../../nbs/library/significance/inversion.ipynb #cacaf673
+# %% ../../nbs/library/significance/inversion.ipynb #a4a92f4b
 @dataclass(frozen=True, eq=False)
 class Inversion:
     "A two-sided test of one series at level `alpha`, as a function of the values of the tested parameters."
@@ -57,7 +58,7 @@ class Inversion:
         return self.procedure.distributions(self.sample)[0]
 
     @cached_property
-    def doubts_at(self) -> dict[tuple[float, ...], list[str]]:
+    def doubts_at(self) -> dict[tuple[float, ...], list[Note]]:
         "The doubts about each reference distribution that `margin` has computed in full."
         return {}
 
@@ -65,6 +66,17 @@ class Inversion:
         "The sample with these values in its null."
         sample = replace(self.sample, null=replace(self.sample.null, values=values))
         return self.procedure.prepared(sample) if in_domain(sample.null) else sample
+
+    def doubts_near(self, points: list[tuple[float, ...]]) -> list[Note]:
+        "The doubts about the test at these `points` of its confidence set."
+        procedure, name = self.procedure, self.procedure.statistics[0].name
+        notes = [] if procedure.method.follows_null else self.reference.doubts()
+        for point in points:
+            if in_domain((sample := self.at(point)).null):
+                notes += procedure.doubts(sample, name, procedure.observed(sample)[0][0])
+                if tried := self.doubts_at:
+                    notes += tried[min(tried, key=lambda values: math.dist(values, point))]
+        return list(dict.fromkeys(notes))
 
     def margin(self, values: tuple[float, ...], rough: bool = False) -> float:
         "Positive where the test does not reject `values`. If `rough`, a clear case is settled by few draws."
@@ -75,13 +87,23 @@ class Inversion:
         if not procedure.method.follows_null:
             return float(gap(self.reference, self.alpha, value))
         if rough and procedure.options.draws > 250:
-            fewer = replace(procedure.options, draws=max(250, procedure.options.draws // 8))
-            first = replace(procedure, options=fewer).distributions(sample)[0]
+            first = procedure.changed(draws=max(250, procedure.options.draws // 8)).distributions(sample)[0]
             if not self.alpha / 4 < first.pvalue(value)[0] < min(3 * self.alpha, self.alpha + 0.15):
                 return float(gap(first, self.alpha, value))
         reference = procedure.distributions(sample)[0]
         self.doubts_at[values] = reference.doubts()
         return float(gap(reference, self.alpha, value))
+
+# %% ../../nbs/library/significance/inversion.ipynb #6323ab93
+def inversion_of(sample: Sample, places: list[int], procedure: Procedure, level: float) -> Inversion:
+    "The test to invert for the parameters at `places`, once it is known to be able to reject."
+    alpha = 1 - check_number(level, "level", 0, 1)
+    procedure.check_reaches(alpha)
+    tested = sorted(places)
+    null = Null(sample.estimator.model, tuple(tested), tuple(sample.theta[0, tested].tolist()))
+    inversion = Inversion(replace(sample, null=null), procedure, alpha)
+    procedure.observed(inversion.sample)  # a statistic that does not suit the method is refused here
+    return inversion
 
 # %% ../../nbs/library/significance/inversion.ipynb #dd2b417c
 def accepted_pieces(
@@ -102,14 +124,7 @@ def accepted_pieces(
     ends = [*nodes[:1][inside[:1]].tolist(), *crossings, *nodes[-1:][inside[-1:]].tolist()]
     return list(zip(ends[::2], ends[1::2], strict=True))
 
-# %% ../../nbs/library/significance/inversion.ipynb #8e907207
-def rival_minima(sample: Sample) -> list[tuple[Array, Array]]:
-    "Each other minimum of one series' objective, with the standard errors there."
-    whittle, ordinates = sample.whittle, sample.ordinates
-    rivals = engine.estimate(whittle, ordinates).rivals()
-    return [(rival, np.sqrt(np.diag(engine.covariance(whittle, ordinates[0], rival)))) for rival in rivals]
-
-# %% ../../nbs/library/significance/inversion.ipynb #83488c48
+# %% ../../nbs/library/significance/inversion.ipynb #ee6004ba
 def searchable(null: Null) -> Array:
     "The ranges (2, ·) of the tested parameters, stopping just short of a unit root, but not of the null."
     bounds = null.model.bounds.copy()
@@ -149,21 +164,21 @@ def confidence_set(inversion: Inversion, se: float) -> list[tuple[float, float]]
     (place,), (low, high) = null.tested, searchable(null)[:, 0]
     across = np.linspace(low, high, 21 if inversion.procedure.method.follows_null else 61)
     near = [null.values[0] + se * np.array([-6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6])]
-    for rival, its_se in rival_minima(sample):
-        near.append(rival[place] + its_se[place] * np.array([-2, 0, 2]))
+    for rival, covariance in sample.other_minima():
+        near.append(rival[place] + np.sqrt(covariance[place, place]) * np.array([-2, 0, 2]))
     nodes, precision = (
         np.unique(np.clip(np.concatenate([across, *near]), low, high)),
         1e-4 * min(se, high - low),
     )
-    if null.free or len(near) > 1 or inversion.procedure.statistics[0].name not in ("lr", "wald"):
+    if null.free or len(near) > 1 or not inversion.procedure.statistics[0].is_steady:
         nodes = np.union1d(nodes, _turning_points(inversion, nodes, precision))
     return accepted_pieces(lambda value, rough: inversion.margin((value,), rough), nodes, precision)
 
-# %% ../../nbs/library/significance/inversion.ipynb #90d2b78c
+# %% ../../nbs/library/significance/inversion.ipynb #9e8a8fff
 def is_one_batch(inversion: Inversion) -> bool:
     "Whether every null shares one critical value, and needs no search over free parameters."
     method = inversion.procedure.method
-    return not method.follows_null and (method.name == "fdes" or not inversion.sample.null.free)
+    return not method.follows_null and (method.plugs_in or not inversion.sample.null.free)
 
 
 def margins(inversion: Inversion, values: Array) -> Array:

@@ -15,16 +15,19 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .. import engine
 from ..base.arrays import Array, frozen
+from ..base.notes import Note
 from ..base.parallel import chunks, run
+from ..estimation.estimator import Estimator
 from ..estimation.hypotheses import Null
-from ..estimation.whittle import Whittle
-from .statistics import Sample, Statistic, directed
+from .statistics import Sample, Statistic, directed, sample_from
 
 # %% ../../nbs/library/significance/pvalues.ipynb #685fa9b7
 class Reference(ABC):
     "The distribution that a method assigns to a statistic under the null."
+
+    has_sign = False  # whether two sides are two equal tails, and not the upper tail of a square
+    is_exact = False  # whether the digits of a very small p-value are right
 
     @abstractmethod
     def cdf(self, t: Any) -> Any:
@@ -38,11 +41,29 @@ class Reference(ABC):
     def pvalue(self, t: float, lower: bool = False) -> tuple[float, float]:
         "P(T ≥ t), or P(T ≤ t) if `lower`, and its Monte Carlo standard error."
 
+    def tails(self, t: Array) -> tuple[Array, Array]:
+        "P(T ≤ t) and P(T ≥ t), for many values at once."
+        lower, upper = ([self.pvalue(each, side)[0] for each in t.flat] for side in (True, False))
+        return np.reshape(lower, t.shape), np.reshape(upper, t.shape)
+
+    def pvalues(self, t: Array | float, alternative: str = "two-sided") -> Array:
+        "The p-value of each t, in the direction of the alternative."
+        lower, upper = self.tails(np.asarray(t))
+        if alternative == "two-sided" and self.has_sign:
+            return np.minimum(1, 2 * np.minimum(lower, upper))
+        return lower if alternative == "less" else upper
+
+    def tested(self, t: float, alternative: str) -> tuple[float, float]:
+        "The same for one t, with its Monte Carlo error."
+        if self.has_sign:
+            return float(self.pvalues(t, alternative)), 0.0
+        return self.pvalue(t, lower=alternative == "less")
+
     def facts(self) -> dict[str, Any]:
         "What a result should report about how the distribution was computed."
         return {}
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Note]:
         "Reasons not to trust it."
         return []
 
@@ -71,8 +92,11 @@ class ChiSquare(Reference):
     def quantile(self, q: Any) -> Any:
         return special.ndtri(q) if self.signed else special.chdtri(self.df, np.subtract(1, q))
 
+    def tails(self, t: Array) -> tuple[Array, Array]:
+        return self.cdf(t), special.ndtr(-t) if self.signed else special.chdtrc(self.df, t)
+
     def pvalue(self, t: float, lower: bool = False) -> tuple[float, float]:
-        return float(special.ndtr(t if lower else -t) if self.signed else special.chdtrc(self.df, t)), 0.0
+        return float(self.pvalues(t, "less" if lower and self.signed else "greater")), 0.0
 
 
 def chi_square(sample: Sample, statistics: Sequence[Statistic], options: Options) -> list[Reference]:
@@ -95,19 +119,23 @@ class Draws(Reference):
         rank = np.ceil(np.multiply(q, len(self.values) + 1) - 1e-9).astype(int)
         return self.values.take(rank - 1, mode="clip")
 
+    def tails(self, t: Array) -> tuple[Array, Array]:
+        count = len(self.values)
+        below, above = np.searchsorted(self.values, t, "right"), count - np.searchsorted(self.values, t)
+        return (1 + below) / (1 + count), (1 + above) / (1 + count)
+
     def pvalue(self, t: float, lower: bool = False) -> tuple[float, float]:
-        as_extreme = np.count_nonzero(self.values <= t if lower else self.values >= t)
-        p = (1 + int(as_extreme)) / (1 + len(self.values))
+        p = float(self.pvalues(t, "less" if lower else "greater"))
         return p, float(np.sqrt(p * (1 - p) / len(self.values)))
 
     def facts(self) -> dict[str, Any]:
         return {"draws": len(self.values), "failed": self.failed, "on_boundary": self.on_boundary}
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Note]:
         if self.failed <= 0.01 * len(self.values):
             return []
         share = f"{self.failed} of {len(self.values)}"
-        return [f"{share} refits did not converge; they are kept at their last values"]
+        return [Note(f"{share} refits did not converge; they are kept at their last values", "failed refits")]
 
 # %% ../../nbs/library/significance/pvalues.ipynb #c62a858e
 def observed(statistic: Statistic, sample: Sample, signed: bool) -> Array:
@@ -116,14 +144,12 @@ def observed(statistic: Statistic, sample: Sample, signed: bool) -> Array:
 
 
 def refitted(
-    whittle: Whittle, ordinates: Array, null: Null, statistics: Sequence[Statistic], signed: bool
+    estimator: Estimator, data: Array, null: Null, statistics: Sequence[Statistic], signed: bool
 ) -> tuple[Sample, Array]:
-    "Fit each periodogram. A row for each: whether it failed, whether it is on the boundary, its statistics."
-    estimate = engine.estimate(whittle, ordinates, rough=True)
-    least = None if whittle.likelihood == "whittle" else estimate.best.value
-    sample = Sample(whittle, ordinates, estimate.theta, null, least=least)
+    "Fit each row of `data`. For each: whether it failed, whether it is on the boundary, its statistics."
+    sample = sample_from(estimator, data, null, rough=True)
     values = [observed(statistic, sample, signed) for statistic in statistics]
-    return sample, np.column_stack([~estimate.best.converged, estimate.on_boundary, *values])
+    return sample, np.column_stack([~sample.estimate.best.converged, sample.estimate.on_boundary, *values])
 
 
 def tabulated(rows: Array) -> list[Reference]:
@@ -132,7 +158,9 @@ def tabulated(rows: Array) -> list[Reference]:
     return [Draws(frozen(np.sort(values)), failed, on_boundary) for values in rows.T[2:]]
 
 # %% ../../nbs/library/significance/pvalues.ipynb #b18e500c
-Resampler = Callable[[np.random.Generator, int], Array]  # (random numbers, count) → periodograms
+Resampler = Callable[
+    [np.random.Generator, int], Array
+]  # (random numbers, count) → the data of so many series
 
 
 def refit_chunks(
@@ -148,11 +176,11 @@ def refit_chunks(
 
 
 def refit_distributions(
-    whittle: Whittle, null: Null, resampler: Resampler, statistics: Sequence[Statistic], options: Options
+    estimator: Estimator, null: Null, resampler: Resampler, statistics: Sequence[Statistic], options: Options
 ) -> list[Reference]:
-    "The distribution of each statistic over periodograms drawn by `resampler`."
+    "The distribution of each statistic over the data drawn by `resampler`."
 
     def work(rng: np.random.Generator, count: int) -> Array:
-        return refitted(whittle, resampler(rng, count), null, statistics, options.signed)[1]
+        return refitted(estimator, resampler(rng, count), null, statistics, options.signed)[1]
 
-    return tabulated(refit_chunks(work, whittle.n, options, shared=whittle.likelihood != "whittle"))
+    return tabulated(refit_chunks(work, estimator.n, options, estimator.is_costly))

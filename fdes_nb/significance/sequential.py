@@ -7,50 +7,100 @@ __all__ = []
 
 # %% ../../nbs/library/significance/sequential.ipynb #f16440c9
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ..base.arrays import Array, Rows
-from ..base.parallel import chunks
+from ..base.errors import InputError
+from ..base.parallel import chunks, new_seed
 from .procedures import Procedure
 from .pvalues import refitted
+from .shifts import as_fitted
 from .statistics import Sample
 
-# %% ../../nbs/library/significance/sequential.ipynb #bf241517
-def curtailed(values: Array, drawn: Callable[[Rows, int], Array], total: int, alpha: float) -> Array:
-    "The p-value of each of the `values` (S, c), rough above `alpha`; `drawn(rows, count)` is (·, count, c)."
+# %% ../../nbs/library/significance/sequential.ipynb #57a4d9bb
+def curtailed(
+    shape: tuple[int, ...],
+    count_beyond: Callable[[Rows, int], Array],
+    total: int,
+    alpha: float,
+    batch: Callable[[int, int], int] = lambda done, enough: 2 * done + enough,
+) -> Array:
+    """The p-values of S series and c statistics, in this `shape`, rough above `alpha`.
+
+    `count_beyond(rows, count)` makes so many more draws for each row, and counts those that are as extreme.
+    """
     enough = max(int(alpha * (total + 1) + 1e-9), 1)
-    exceeding, done = np.zeros(values.shape), np.zeros((len(values), 1))
-    rows, so_far = np.arange(len(values)), 0
+    beyond, done = np.zeros(shape), np.zeros((shape[0], 1))
+    rows, so_far = np.arange(shape[0]), 0
     while len(rows) and so_far < total:
-        count = min(total - so_far, 2 * so_far + enough)
-        exceeding[rows] += (drawn(rows, count) >= values[rows, None]).sum(1)
+        count = min(total - so_far, batch(so_far, enough))
+        beyond[rows] += count_beyond(rows, count)
         done[rows] = so_far = so_far + count
-        rows = rows[exceeding[rows].min(1) < enough]
-    return (1 + exceeding) / (1 + done)
+        rows = rows[beyond[rows].min(1) < enough]
+    return (1 + beyond) / (1 + done)
 
-
-def simulated_pvalues(sample: Sample, procedure: Procedure, alpha: float, rng: np.random.Generator) -> Array:
+# %% ../../nbs/library/significance/sequential.ipynb #6659de56
+def refitted_together(sample: Sample, procedure: Procedure, alpha: float, rng: np.random.Generator) -> Array:
     "The p-values (S, statistics) of a method that has a source of series."
-    whittle, source, sign = (
-        sample.whittle,
-        procedure.method.source,
-        -1 if procedure.alternative == "less" else 1,
-    )
+    estimator, source, signed = sample.estimator, procedure.method.source, procedure.options.signed
     assert source is not None
+    values, sign = np.column_stack(procedure.observed(sample)), -1 if procedure.alternative == "less" else 1
 
-    def refits(rows: Rows, count: int) -> Array:
+    def counted(rows: Rows, count: int) -> Array:
         series = np.concatenate([source(sample.take(slice(row, row + 1)))(rng, count) for row in rows])
-        _, table = refitted(
-            whittle, whittle.ordinates(series), sample.null, procedure.statistics, procedure.options.signed
-        )
-        return sign * table[:, 2:].reshape(len(rows), count, -1)
+        _, table = refitted(estimator, estimator.prepare(series), sample.null, procedure.statistics, signed)
+        return (sign * table[:, 2:].reshape(len(rows), count, -1) >= sign * values[rows, None]).sum(1)
 
-    def drawn(rows: Rows, count: int) -> Array:
+    def count_beyond(rows: Rows, count: int) -> Array:
         return np.concatenate(
-            [refits(rows[part], count) for part in chunks(len(rows), count * whittle.n // 2)]
+            [counted(rows[part], count) for part in chunks(len(rows), count * estimator.n // 2)]
         )
 
+    return curtailed(values.shape, count_beyond, procedure.options.draws, alpha)
+
+
+def _alone(
+    sample: Sample, procedure: Procedure, values: Array, alpha: float, rng: np.random.Generator
+) -> Array:
+    "The p-value of each of the `values` of one series."
+    if pilot := procedure.method.pilot:
+        rough = _alone(sample, replace(procedure, method=pilot).changed(draws=59), values, 6 * alpha, rng)
+        if rough.min() > 6 * alpha:
+            return rough
+
+    def pvalues(draws: int) -> Array:
+        references = procedure.changed(draws=draws, seed=new_seed(rng)).distributions(sample)
+        return np.array([procedure.pvalue(*pair)[0] for pair in zip(references, values, strict=True)])
+
+    if not procedure.method.stops_early:
+        return pvalues(procedure.options.draws)
     return curtailed(
-        sign * np.column_stack(procedure.observed(sample)), drawn, procedure.options.draws, alpha
-    )
+        (1, len(values)),
+        lambda _, count: np.round(pvalues(count) * (count + 1) - 1),
+        procedure.options.draws,
+        alpha,
+        batch=lambda done, enough: 2 * max(done, enough + 2),  # a lone series pays more for each batch
+    )[0]
+
+# %% ../../nbs/library/significance/sequential.ipynb #6caa7af3
+def decided(sample: Sample, procedure: Procedure, alpha: float, rng: np.random.Generator) -> Array:
+    "The p-values (S, statistics) of a sample of rough fits; one that is surely above `alpha` may be rough."
+    estimator, null, method = sample.estimator, sample.null, procedure.method
+    if method.refits_together(estimator) and not (estimator.design.searched and null.free):
+        return refitted_together(procedure.prepared(sample), procedure, alpha, rng)
+    pvalues = []
+    for part in map(procedure.prepared, as_fitted(sample)):
+        values = np.column_stack(procedure.observed(part))
+        if not method.is_random and method.depends_on(estimator, null) == []:
+            references = procedure.distributions(part.take(slice(1)))
+            columns = zip(references, values.T, strict=True)
+            pvalues += list(np.transpose([each.pvalues(own, procedure.alternative) for each, own in columns]))
+            continue
+        for one, own in zip(part.each(), values, strict=True):
+            try:
+                pvalues.append(_alone(one, procedure, own, alpha, rng))
+            except InputError:
+                pvalues.append(np.full(len(own), np.nan))
+    return np.array(pvalues)

@@ -6,112 +6,69 @@
 __all__ = []
 
 # %% ../../nbs/library/significance/shared.ipynb #6cffb5a4
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special
 
 from ..base.arrays import Array
+from ..base.notes import Note
+from ..estimation.estimator import Estimator
+from ..estimation.global_fit import Estimate
 from ..estimation.hypotheses import Null, chart_of
-from ..estimation.regressors import design_of
-from ..estimation.whittle import Whittle
-from ..models.arfima import FractionalModel
-from .calibration import series_resampler
-from .exact_test import law_of
 from .procedures import Procedure
-from .pvalues import Draws, refit_distributions
+from .pvalues import Reference
+from .statistics import Sample
 
-# %% ../../nbs/library/significance/shared.ipynb #e905d18d
+# %% ../../nbs/library/significance/shared.ipynb #57ee7b14
 _NODES = 41
 _BUDGET = 3e7  # draws × length × starts × parameters: about a second
 _DRAWS = (99_999, 9_999, 1_999)
 
 
-def can_share(whittle: Whittle, null: Null, procedure: Procedure) -> bool:
-    "Whether the test's reference distribution is the same for all series, or depends on one number."
-    method, design = procedure.method.name, design_of(whittle)
-    if method in ("chi2", "exact"):
-        return True
-    if method != "simulation" or design.searched or len(null.free) > 1:
-        return False
-    is_box = len(chart_of(null).folded) == len(null.model.blocks) and isinstance(null.model, FractionalModel)
-    return not null.free or is_box and not design.has_gaps
-
-
-def shared_draws(whittle: Whittle, null: Null) -> int:
+def shared_draws(estimator: Estimator, null: Null) -> int:
     "As many draws as the cost allows. A pattern of gaps may serve one series only, so it gets no more."
-    model = whittle.model
-    cost = whittle.n * len(chart_of(Null(model)).starts) * len(model.names) * (5 if null.free else 1)
-    if whittle.likelihood != "whittle" or not isinstance(model, FractionalModel):
+    model = estimator.model
+    cost = estimator.n * len(chart_of(Null(model)).starts) * len(model.names) * (5 if null.free else 1)
+    if estimator.is_costly or not model.compiled:
         cost *= 10
-    return (
-        _DRAWS[-1]
-        if design_of(whittle).has_gaps
-        else next((each for each in _DRAWS if each * cost <= _BUDGET), _DRAWS[-1])
-    )
+    affordable = [each for each in _DRAWS if each * cost <= _BUDGET and not estimator.design.has_gaps]
+    return max(affordable, default=_DRAWS[-1])
 
-# %% ../../nbs/library/significance/shared.ipynb #57782cd4
+# %% ../../nbs/library/significance/shared.ipynb #7d6fa7be
 @dataclass(frozen=True, eq=False)
 class SharedNull:
-    "The p-values of a test that `can_share`. It keeps each distribution that it has simulated."
+    "The p-values of a test whose method `depends_on` little or nothing. It keeps each distribution."
 
-    whittle: Whittle
+    estimator: Estimator
     null: Null
     procedure: Procedure
-    simulated: dict[int, Draws] = field(default_factory=dict)
+    known: dict[int, Reference] = field(default_factory=dict)
 
-    def _at_node(self, node: int) -> Draws:
-        if node not in self.simulated:
-            chart, procedure = chart_of(self.null), self.procedure
-            theta = chart.theta(
-                chart.low + (chart.high - chart.low) * (1 - np.cos(np.pi * node / (_NODES - 1))) / 2
-            )
-            resampler = series_resampler(self.whittle, theta)
-            (draws,) = refit_distributions(
-                self.whittle, self.null, resampler, procedure.statistics, procedure.options
-            )
-            assert isinstance(draws, Draws)
-            self.simulated[node] = draws
-        return self.simulated[node]
+    def _at_node(self, node: int) -> Reference:
+        if node not in self.known:
+            chart, share = chart_of(self.null), (1 - np.cos(np.pi * node / (_NODES - 1))) / 2
+            theta = chart.theta(chart.low + (chart.high - chart.low) * share)[None]
+            stand_in = Sample(
+                self.estimator, np.empty((1, 0)), theta, self.null
+            )  # fitted there, with no data
+            vars(stand_in)["restricted_fit"] = Estimate.at(chart, theta)
+            (self.known[node],) = self.procedure.distributions(stand_in)
+        return self.known[node]
 
-    def _by_simulation(self, values: Array, restricted: Array) -> tuple[Array, list[list[str]]]:
-        chart, places = chart_of(self.null), np.zeros(len(values))
-        for free in self.null.free:
-            share = (chart.coordinates(restricted)[:, free] - chart.low[free]) / (chart.high - chart.low)[
-                free
-            ]
+    def __call__(self, values: Array, restricted: Array) -> tuple[Array, Array, list[list[Note]]]:
+        "For each series' statistic and fit under the null: its p-value, the error in that, and doubts."
+        chart, procedure, places = chart_of(self.null), self.procedure, np.zeros(len(values))
+        for free in procedure.method.depends_on(self.estimator, self.null) or ():
+            low, high = chart.low[free], chart.high[free]
+            share = (chart.coordinates(restricted)[:, free] - low) / (high - low)
             places = np.arccos(1 - 2 * share) / np.pi * (_NODES - 1)
-        pvalues, notes = np.zeros(len(values)), [list[str]() for _ in values]
-        for node in np.unique(np.r_[np.floor(places), np.ceil(places)]).astype(int).tolist():
-            draws, rows = self._at_node(node), np.flatnonzero(np.abs(places - node) < 1)
-            if self.procedure.alternative == "less":
-                as_extreme = np.searchsorted(draws.values, values[rows], side="right")
-            else:
-                as_extreme = len(draws.values) - np.searchsorted(draws.values, values[rows])
-            pvalues[rows] += (1 - np.abs(places[rows] - node)) * (1 + as_extreme) / (1 + len(draws.values))
-            for row in rows if draws.doubts() else ():
-                notes[row] = draws.doubts()
-        return np.minimum(pvalues, 1), notes
-
-    def __call__(self, values: Array, restricted: Array) -> tuple[Array, Array, list[list[str]]]:
-        "For the statistic and the restricted fit of each series: its p-value, the error in that, and doubts."
-        method, alternative = self.procedure.method.name, self.procedure.alternative
-        if method == "simulation":
-            pvalues, notes = self._by_simulation(values, restricted)
-            return pvalues, np.sqrt(pvalues * (1 - pvalues) / self.procedure.options.draws), notes
-        z = law_of(self.whittle, self.null.values[0]).scores(values) if method == "exact" else values
-        if alternative != "two-sided":
-            pvalues = special.ndtr(z if alternative == "less" else -z)
-        else:
-            pvalues = (
-                2 * special.ndtr(-np.abs(z))
-                if method == "exact"
-                else special.chdtrc(len(self.null.tested), z)
-            )
-        return pvalues, np.zeros(len(values)), [[] for _ in values]
-
-# %% ../../nbs/library/significance/shared.ipynb #f892b102
-def shared_null(whittle: Whittle, null: Null, procedure: Procedure, draws: int | None) -> SharedNull:
-    "The shared test, with the `draws` that were asked for, or else as many as it can afford."
-    options = replace(procedure.options, draws=draws or shared_draws(whittle, null))
-    return SharedNull(whittle, null, replace(procedure, options=options))
+        pvalues, notes = np.zeros(len(values)), [list[Note]() for _ in values]
+        for node in np.union1d(np.floor(places), np.ceil(places)).astype(int).tolist():
+            reference, rows = self._at_node(node), np.flatnonzero(np.abs(places - node) < 1)
+            nearness = 1 - np.abs(places[rows] - node)
+            pvalues[rows] += nearness * reference.pvalues(values[rows], procedure.alternative)
+            for row in rows if reference.doubts() else ():
+                notes[row] = reference.doubts()
+        pvalues = np.minimum(pvalues, 1)
+        errors = np.sqrt(pvalues * (1 - pvalues) / procedure.options.draws)
+        return pvalues, errors if procedure.method.is_random else np.zeros(len(values)), notes

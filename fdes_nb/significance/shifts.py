@@ -6,22 +6,21 @@
 __all__ = []
 
 # %% ../../nbs/library/significance/shifts.ipynb #b9639179
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from .. import engine
 from ..base.arrays import Array, Rows
-from ..estimation.factors import Factor, factor_of, from_each
+from ..estimation.estimator import Estimator
 from ..estimation.hypotheses import Null, chart_of
-from ..estimation.regressors import Regression
-from ..estimation.whittle import Whittle
-from ..models.arfima import FractionalModel
-from ..models.families import FGN
+from ..estimation.innovations import Whitener, whitener_of
 from ..models.simulation import gaussian_sampler
 from .pvalues import Options, Reference, refit_chunks, tabulated
 from .statistics import Sample, sample_of
+from ..solvers.solver import from_each
+from ..terms.term import SHIFT
 
 # %% ../../nbs/library/significance/shifts.ipynb #0be08c6e
 _TRIMMED = 0.1  # the share of each end in which no shift is looked for
@@ -29,15 +28,15 @@ _TRIMMED = 0.1  # the share of each end in which no shift is looked for
 
 @dataclass(frozen=True, eq=False)
 class StepSearch:
-    "The search for a step, in noise with this `factor`. Called on series (S, n), it gives their dates."
+    "The search for a step, in noise with this `whitener`. Called on series (S, n), it gives their dates."
 
-    factor: Factor
+    whitener: Whitener
 
     @cached_property
     def sizes(self) -> Array:
         "sᵀs at each observed time; ∞ where no step is tried, or the regressors already hold it."
-        whole = self.factor.step_sizes()
-        sizes = whole - np.square(from_each(self.factor.pull_back(self.factor.basis.T))).sum(0)
+        whole = self.whitener.solver.step_sizes()
+        sizes = whole - np.square(from_each(self.whitener.solver.pull_back(self.whitener.basis.T))).sum(0)
         edge, places = max(np.ceil(_TRIMMED * len(whole) - 1e-9), 2), np.arange(len(whole))
         return np.where(
             (edge <= places) & (places <= len(whole) - edge) & (sizes > 1e-9 * whole), sizes, np.inf
@@ -45,8 +44,8 @@ class StepSearch:
 
     def best(self, series: Array) -> tuple[Rows, Array, Array, Array]:
         "For each series: the date with the largest F, that F, the step's height, and σ̂² with the step."
-        design, e = self.factor.design, self.factor.innovations(series)
-        cross = from_each(self.factor.pull_back(e))
+        design, e = self.whitener.design, self.whitener.innovations(series)
+        cross = from_each(self.whitener.solver.pull_back(e))
         place = np.argmax(cross**2 / self.sizes, axis=-1)
         cross = np.take_along_axis(cross, place[..., None], -1)[..., 0]
         gain = cross**2 / self.sizes[place]
@@ -57,79 +56,87 @@ class StepSearch:
         return self.best(series)[0]
 
 
-def without_step(whittle: Regression) -> Regression:
-    "The recipe before the step that was found is added to it."
-    if (design := whittle.design).names[-1] != "shift":
-        return whittle
-    return replace(whittle, design=replace(design, matrix=design.matrix[:, :-1], names=design.names[:-1]))
+def without_step(estimator: Estimator) -> Estimator:
+    "The estimator before the step that was found is added to it."
+    if not ((design := estimator.design).searched and design.names[-1] == SHIFT):
+        return estimator
+    return replace(estimator, design=replace(design, matrix=design.matrix[:, :-1], names=design.names[:-1]))
 
 
-def searching(whittle: Regression, theta: Array) -> tuple[Regression, StepSearch]:
-    "The recipe in which each series picks its own date, under θ; and that search."
-    bare = without_step(whittle)
-    search = StepSearch(factor_of(bare.design, bare.model, tuple(theta)))
+def searching(estimator: Estimator, theta: Array) -> tuple[Estimator, StepSearch]:
+    "The estimator in which each series picks its own date, under θ; and that search."
+    bare = without_step(estimator)
+    search = StepSearch(whitener_of(bare.design, bare.model, tuple(theta)))
     return replace(bare, search=search), search
 
-# %% ../../nbs/library/significance/shifts.ipynb #2449fa41
+# %% ../../nbs/library/significance/shifts.ipynb #0c76886e
 _ROUNDS = 5
 
 
-def found_date(whittle: Regression, series: Array) -> int:
+def found_date(estimator: Estimator, series: Array) -> int:
     "The date of the step in one series (n,): the best under the estimate that goes with it."
-    theta, dates = engine.estimate(whittle, whittle.ordinates(series[None])).theta[0], []
+    theta, dates = estimator.estimate(estimator.prepare(series[None])).theta[0], []
     for _ in range(_ROUNDS):
-        recipe, search = searching(whittle, theta)
+        own, search = searching(estimator, theta)
         dates.append(int(search(series)))
         if dates[-1] in dates[:-1]:
             break
-        theta = engine.estimate(recipe, recipe.ordinates(series[None])).theta[0]
+        theta = own.estimate(own.prepare(series[None])).theta[0]
     return dates[-1]
 
 
-def with_found_step(whittle: Whittle, series: Array) -> Regression:
-    "The recipe with the step that one series picks."
-    assert isinstance(whittle, Regression)
-    step = np.arange(whittle.n) >= found_date(whittle, series)
-    return replace(whittle, design=whittle.design.with_column("shift", step.astype(float)))
+def with_found_step(estimator: Estimator, series: Array) -> Estimator:
+    "The estimator with the step that one series picks."
+    step = np.arange(estimator.n) >= found_date(estimator, series)
+    return replace(estimator, design=estimator.design.with_column(SHIFT, step.astype(float)))
+
+# %% ../../nbs/library/significance/shifts.ipynb #10a2dcf7
+def as_fitted(sample: Sample) -> Iterator[Sample]:
+    "The sample itself; or, if each of its series picks the date of a step, each one refitted with its own."
+    if not sample.estimator.design.searched:
+        yield sample
+        return
+    for series in np.asarray(sample.series):
+        yield sample_of(with_found_step(sample.estimator, series), series[None], sample.null)
 
 # %% ../../nbs/library/significance/shifts.ipynb #fd2549c5
 def under_null(sample: Sample) -> Sample:
     "The sample with each step searched for under the null, and kept as the `mean` of simulated series."
-    if not (isinstance(whittle := sample.whittle, Regression) and whittle.design.searched) or whittle.search:
+    if not (estimator := sample.estimator).design.searched or estimator.search:
         return sample
     assert sample.series is not None and (len(sample.series) == 1 or not sample.null.free)
     series = sample.series
     for _ in range(2 if sample.null.free else 1):  # free parameters and the date depend on each other
-        recipe, search = searching(whittle, sample.restricted[0])
+        own, search = searching(estimator, sample.restricted[0])
         dates, _, heights, sigma2 = search.best(series)
-        unit = np.ones((len(series), 1)) if whittle.form.known else np.sqrt(sigma2)[:, None]
-        steps = heights[:, None] * (np.arange(whittle.n) >= dates[:, None])
+        unit = np.ones((len(series), 1)) if estimator.form.known else np.sqrt(sigma2)[:, None]
+        steps = heights[:, None] * (np.arange(estimator.n) >= dates[:, None])
         sample = replace(
-            sample_of(recipe, series / unit, sample.null, sample.least is not None), mean=steps / unit
+            sample_of(own, series / unit, sample.null, sample.least is not None), mean=steps / unit
         )
     return sample
 
 # %% ../../nbs/library/significance/shifts.ipynb #e8b4e37d
-def largest_f(whittle: Regression, series: Array) -> Array:
+def largest_f(estimator: Estimator, series: Array) -> Array:
     "A row for each series: whether its fit without a step failed, or is on the boundary; its largest F."
     estimate, chart = (
-        engine.estimate(whittle, whittle.ordinates(series), rough=True),
-        chart_of(Null(whittle.model)),
+        estimator.estimate(estimator.prepare(series), rough=True),
+        chart_of(Null(estimator.model)),
     )
-    spacing = 0.02 if isinstance(whittle.model, FractionalModel | FGN) else 1e-9
+    spacing = 0.02 if estimator.model.compiled or estimator.model.own_name("d")[1] else 1e-9
     rounded = np.clip(np.round(estimate.best.x / spacing) * spacing, chart.low, chart.high)
     points, which = np.unique(rounded, axis=0, return_inverse=True)
     values = np.empty(len(series))
     for place, theta in enumerate(chart.theta(points)):
         rows = which.ravel() == place
-        values[rows] = searching(whittle, theta)[1].best(series[rows])[1]
+        values[rows] = searching(estimator, theta)[1].best(series[rows])[1]
     return np.column_stack([~estimate.best.converged, estimate.on_boundary, values])
 
 
-def shift_test(whittle: Regression, series: Array, options: Options) -> tuple[float, Reference]:
+def shift_test(estimator: Estimator, series: Array, options: Options) -> tuple[float, Reference]:
     "The largest F of one series (1, n), and its distribution under the fit without a step."
-    bare = without_step(whittle)
-    sampler = gaussian_sampler(bare.model, engine.estimate(bare, bare.ordinates(series)).theta[0], bare.n)
+    bare = without_step(estimator)
+    sampler = gaussian_sampler(bare.model, bare.estimate(bare.prepare(series)).theta[0], bare.n)
 
     def work(rng: np.random.Generator, count: int) -> Array:
         return largest_f(bare, sampler(rng.standard_normal((count, sampler.width))))

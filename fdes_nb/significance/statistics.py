@@ -8,40 +8,47 @@ __all__ = ['Formula', 'STATISTICS', 'Sample', 'tested_distance', 'wald', 'score'
            'saddlepoint_of', 'nested', 'Statistic', 'statistic_of', 'directed']
 
 # %% ../../nbs/method/107_statistics.ipynb #56552162
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .. import engine
 from ..base.arrays import Array, Rows
 from ..base.errors import InputError, check_choice, check_number
-from ..base.newton import differences, newton, positive_inverse
+from ..base.newton import by_differences, newton_on, positive_inverse
 from ..base.parallel import spread
+from ..estimation.estimator import Estimator, row_cost
+from ..estimation.frequency_domain import Whittle
 from ..estimation.global_fit import Estimate
 from ..estimation.hypotheses import Null, chart_of
-from ..estimation.restricted import TimeDomain
-from ..estimation.whittle import Whittle
+from ..saddlepoint.fast import fast_legendre, fast_tilt
 
 # %% ../../nbs/method/107_statistics.ipynb #c8518c20
 @dataclass(frozen=True, eq=False)
 class Sample:
-    "Periodograms (S, m), their estimates (S, k), and the null to be tested on each."
+    "The data (S, ·) of some series, such as their periodograms; their estimates (S, k); and a null to test."
 
-    whittle: Whittle
-    ordinates: Array
+    estimator: Estimator
+    data: Array
     theta: Array
     null: Null
-    series: Array | None = None  # (S, n), for the methods that need more than the periodogram
+    series: Array | None = None  # (S, n), for the methods that need more than the data
     least: Array | None = None  # L(θ̂), if these are refits whose search has already found it
     mean: Array | None = None  # (S, n): a fitted step, which simulated series must have too
+    search: Estimate | None = None  # the search that ended at θ̂, if it was kept
+    unit: float = 1.0  # what the series were divided by, so that a known variance is 1
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        "The search for the best parameters."
+        return self.search or self.estimator.estimate(self.data)
 
     @cached_property
     def restricted_fit(self) -> Estimate:
         "The search for the best parameters that obey a composite null."
-        return engine.estimate(self.whittle, self.ordinates, self.null, rough=self.least is not None)
+        return self.estimator.estimate(self.data, self.null, rough=self.least is not None)
 
     @property
     def restricted(self) -> Array:
@@ -55,29 +62,55 @@ class Sample:
         chart = chart_of(Null(self.null.model))  # its box stops just short of some edges
         nearest = chart.theta(chart.coordinates(self.null.imposed(self.theta)))
         tied = np.isclose(self.theta, nearest, rtol=0, atol=1e-12)[:, self.null.tested].all(1)
-        if tied.any() and not isinstance(self.whittle, TimeDomain):
+        if tied.any() and self.estimator.has_equation:
             held = self.take(np.flatnonzero(tied))
-            difference[tied] = engine.scores(self.whittle, held.ordinates, held.theta).mean(1)
+            difference[tied] = self.estimator.equation("a tie").scores(held.data, held.theta).mean(1)
         return difference
 
     def take(self, rows: Rows | slice) -> "Sample":
         "The series at `rows`. A single series stands for any number of rows."
         if len(self.theta) == 1:
             return self
-        extras = (None if each is None else each[rows] for each in (self.series, self.least, self.mean))
-        part = Sample(self.whittle, self.ordinates[rows], self.theta[rows], self.null, *extras)
+        series, least, mean = (
+            None if each is None else each[rows] for each in (self.series, self.least, self.mean)
+        )
+        search = self.search and self.search.take(rows)
+        part = Sample(
+            self.estimator,
+            self.data[rows],
+            self.theta[rows],
+            self.null,
+            series,
+            least,
+            mean,
+            search,
+            self.unit,
+        )
         if "restricted_fit" in vars(self):  # so that it is not searched for again
-            chart, ends = self.restricted_fit.chart, self.restricted_fit.ends
-            vars(part)["restricted_fit"] = Estimate(chart, ends.take(rows))
+            vars(part)["restricted_fit"] = self.restricted_fit.take(rows)
         return part
 
+    def each(self) -> Iterator["Sample"]:
+        "Each series on its own."
+        return (self.take(slice(row, row + 1)) for row in range(len(self.theta)))
+
+    def other_minima(self) -> list[tuple[Array, Array]]:
+        "Each other minimum of one series' objective, with the covariance there."
+        return [(point, self.estimator.covariance(self.data[0], point)) for point in self.estimate.rivals()]
+
 # %% ../../nbs/method/107_statistics.ipynb #52838f43
-def sample_of(whittle: Whittle, series: Array, null: Null, rough: bool = False) -> Sample:
-    "Fit each of the `series` (S, n), ready for a test of `null`."
-    ordinates = whittle.ordinates(series)
-    estimate = engine.estimate(whittle, ordinates, rough=rough)
-    least = estimate.best.value if rough and whittle.likelihood != "whittle" else None
-    return Sample(whittle, ordinates, estimate.theta, null, series, least)
+def sample_from(
+    estimator: Estimator, data: Array, null: Null, rough: bool = False, series: Array | None = None
+) -> Sample:
+    "Fit each row of `data`, ready for a test of `null`."
+    estimate = estimator.estimate(data, rough=rough)
+    least = estimate.best.value if rough and estimator.is_costly else None
+    return Sample(estimator, data, estimate.theta, null, series, least, search=estimate)
+
+
+def sample_of(estimator: Estimator, series: Array, null: Null, rough: bool = False) -> Sample:
+    "The same for whole `series` (S, n)."
+    return sample_from(estimator, estimator.prepare(series), null, rough, series)
 
 # %% ../../nbs/method/107_statistics.ipynb #c6eab92a
 def tested_distance(null: Null, difference: Array, covariance: Array) -> Array:
@@ -89,17 +122,17 @@ def tested_distance(null: Null, difference: Array, covariance: Array) -> Array:
 
 def wald(sample: Sample, points: Array) -> Array:
     "N (θ̂ − θ⁰)ᵀ V̂⁻¹ (θ̂ − θ⁰) over the tested parameters."
-    kind = "information" if isinstance(sample.whittle, TimeDomain) else "sandwich"
-    covariance = engine.covariance(sample.whittle, sample.ordinates, sample.theta, kind)
+    covariance = sample.estimator.covariance(sample.data, sample.theta, sample.estimator.wald_covariance)
     return tested_distance(sample.null, sample.theta - points, covariance)
 
 # %% ../../nbs/method/107_statistics.ipynb #a18544a6
 def score(sample: Sample, points: Array) -> Array:
     "N ψ̄ᵀ C⁻¹ ψ̄, from the mean and the covariance of the scores at θ⁰."
-    psi = engine.scores(sample.whittle, sample.ordinates, points).swapaxes(1, 2)
+    equation = sample.estimator.equation("this statistic")
+    psi = equation.scores(sample.data, points).swapaxes(1, 2)
     m, mean = psi.shape[2], psi.mean(2)
     covariance = (psi @ psi.swapaxes(1, 2) - m * mean[:, :, None] * mean[:, None, :]) / (m - 1)
-    return sample.whittle.count * np.einsum("ra,rab,rb->r", mean, positive_inverse(covariance), mean)
+    return equation.count * np.einsum("ra,rab,rb->r", mean, positive_inverse(covariance), mean)
 
 # %% ../../nbs/method/107_statistics.ipynb #fe7526b3
 @dataclass(frozen=True)
@@ -127,25 +160,22 @@ class CressieRead:
 
     def __call__(self, sample: Sample, points: Array) -> Array:
         gamma = next((limit for limit in (0.0, -1.0) if abs(self.gamma - limit) < 1e-4), self.gamma)
-        psi = engine.scores(sample.whittle, sample.ordinates, points)
-        return 2 * sample.whittle.count * engine.solve_tilt(psi, gamma).divergence
+        equation = sample.estimator.equation("this statistic")
+        psi = equation.scores(sample.data, points)
+        return 2 * equation.count * fast_tilt(psi, gamma).divergence
 
 # %% ../../nbs/method/107_statistics.ipynb #755b9319
 def likelihood_ratio(sample: Sample, points: Array) -> Array:
     "2m (L(θ⁰) − L(θ̂))."
-    null = engine.objective(sample.whittle, sample.ordinates, points)
-    best = (
-        engine.objective(sample.whittle, sample.ordinates, sample.theta)
-        if sample.least is None
-        else sample.least
-    )
-    return 2 * sample.whittle.m * np.maximum(null - best, 0)
+    objective = sample.estimator.objective
+    best = objective(sample.data, sample.theta) if sample.least is None else sample.least
+    return 2 * sample.estimator.m * np.maximum(objective(sample.data, points) - best, 0)
 
 
 def saddlepoint(sample: Sample, points: Array) -> Array:
     "2 K̃†(θ̂), when the true parameter is θ⁰."
-    estimates = np.broadcast_to(sample.theta, points.shape)
-    return 2 * engine.exponential_legendre(sample.whittle, sample.whittle.spectrum(points), estimates)
+    whittle = sample.estimator.as_whittle("this statistic")
+    return 2 * fast_legendre(whittle, whittle.spectrum(points), np.broadcast_to(sample.theta, points.shape))
 
 # %% ../../nbs/method/107_statistics.ipynb #cd2c8a70
 @dataclass(frozen=True, eq=False)
@@ -153,7 +183,7 @@ class Nuisance:
     "`function(points, series)` as a function of the free coordinates x of the null's chart."
 
     function: Callable[[Array, Rows], Array]
-    whittle: Whittle
+    estimator: Estimator
     null: Null
 
     def points(self, x: Array) -> Array:
@@ -165,7 +195,7 @@ class Nuisance:
 
     def raw(self, x: Array, series: Rows) -> Array:
         "The function at each x, even a little outside the domain."
-        points, cost = self.points(x), engine.row_cost(self.whittle)
+        points, cost = self.points(x), row_cost(self.estimator)
         return spread(lambda rows: self.function(points[rows], series[rows]), len(x), cost)
 
     def value(self, x: Array, series: Rows) -> Array:
@@ -174,13 +204,8 @@ class Nuisance:
 
     def derivatives(self, x: Array, series: Rows) -> tuple[Array, Array]:
         "Its gradient and Hessian, by differences."
-
-        def stencil(moved: Array) -> Array:
-            return self.raw(np.concatenate(moved), np.tile(series, len(moved))).reshape(len(moved), -1, 1)
-
         widths = np.ptp(self.null.model.bounds, axis=0)[self.null.free]
-        gradient, hessian = differences(stencil, x, 5e-5 * np.minimum(widths, 1))
-        return gradient[:, 0], hessian[:, 0]
+        return by_differences(self.raw, 5e-5 * np.minimum(widths, 1))(x, series)
 
 # %% ../../nbs/method/107_statistics.ipynb #70497988
 _CHART_STARTS = 24  # each start costs one more evaluation of the statistic on every series
@@ -196,15 +221,10 @@ def _starts(null: Null, guesses: list[Array]) -> Array:
 
 def _descended(problem: Nuisance, starts: Array, series: Rows) -> Array:
     "The value at which Newton's method ends from each start, on the series that goes with it."
-    chart, free = chart_of(problem.null), problem.null.free
-    return newton(
-        lambda x, rows: problem.value(x, series[rows]),
-        lambda x, rows: problem.derivatives(x, series[rows]),
-        starts,
-        box=(chart.low[free], chart.high[free]),
-        longest=(chart.high - chart.low)[free] / 4,
-        tolerance=1e-5,
-    ).value
+    chart = chart_of(problem.null)
+    low, high = chart.low[problem.null.free], chart.high[problem.null.free]
+    options = {"box": (low, high), "longest": (high - low) / 4, "tolerance": 1e-5}
+    return newton_on(problem.value, problem.derivatives, starts, series, **options).value
 
 
 def least(problem: Nuisance, guesses: list[Array]) -> Array:
@@ -250,7 +270,7 @@ def minimised(formula: Formula, sample: Sample) -> Array:
         return formula(sample.take(series), points)
 
     guesses = [sample.restricted, sample.theta, *along_axes(sample.null, sample.restricted)]
-    return least(Nuisance(function, sample.whittle, sample.null), guesses)
+    return least(Nuisance(function, sample.estimator, sample.null), guesses)
 
 # %% ../../nbs/method/107_statistics.ipynb #62e5af58
 def saddlepoint_of(whittle: Whittle, null: Null, truth: Array, estimates: Array) -> Array:
@@ -260,7 +280,7 @@ def saddlepoint_of(whittle: Whittle, null: Null, truth: Array, estimates: Array)
     def legendre(points: Array, series: Rows) -> Array:
         theta = null.imposed(points, source=estimates[series])
         means = expected[series] if len(truth) > 1 else expected
-        return 2 * engine.exponential_legendre(whittle, means, theta)
+        return 2 * fast_legendre(whittle, means, theta)
 
     if not null.free:
         return legendre(estimates, np.arange(len(estimates)))
@@ -269,9 +289,15 @@ def saddlepoint_of(whittle: Whittle, null: Null, truth: Array, estimates: Array)
 
 def nested(_: Formula, sample: Sample) -> Array:
     "The saddlepoint statistic's own rule."
-    return saddlepoint_of(sample.whittle, sample.null, sample.restricted, sample.theta)
+    whittle = sample.estimator.as_whittle("this statistic")
+    return saddlepoint_of(whittle, sample.null, sample.restricted, sample.theta)
 
-# %% ../../nbs/method/107_statistics.ipynb #bc16feb6
+# %% ../../nbs/method/107_statistics.ipynb #246c5057
+def wald_of(whittle: Whittle, null: Null, truth: Array, estimates: Array) -> Array:
+    "Wald's statistic of each estimate (R, k), by the information at `truth`."
+    return tested_distance(null, estimates - truth, positive_inverse(whittle.information(truth)))
+
+# %% ../../nbs/method/107_statistics.ipynb #e2e0847a
 @dataclass(frozen=True)
 class Statistic:
     "A `formula` for a simple null, and the rule by which it treats `free` parameters."
@@ -279,6 +305,11 @@ class Statistic:
     name: str
     formula: Formula
     free: Callable[[Formula, Sample], Array] = minimised
+    of_estimate: Callable[[Whittle, Null, Array, Array], Array] | None = (
+        None  # as `wald_of`, if it has such a form
+    )
+    is_steady: bool = False  # whether it only rises away from a lone minimum
+    has_sign: bool = False  # whether it has a direction without a root being taken
 
     def __call__(self, sample: Sample) -> Array:
         "The statistic of each series."
@@ -288,12 +319,12 @@ class Statistic:
 STATISTICS = {
     statistic.name: statistic
     for statistic in (
-        Statistic("wald", wald, plugged_in),
+        Statistic("wald", wald, plugged_in, wald_of, is_steady=True),
         Statistic("score", score),
         Statistic("et", CressieRead(0.0)),
         Statistic("el", CressieRead(-1.0)),
-        Statistic("lr", likelihood_ratio, at_restricted),
-        Statistic("saddlepoint", saddlepoint, nested),
+        Statistic("lr", likelihood_ratio, at_restricted, is_steady=True),
+        Statistic("saddlepoint", saddlepoint, nested, saddlepoint_of),
     )
 }
 

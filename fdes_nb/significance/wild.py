@@ -12,25 +12,39 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError
-from ..estimation.factors import factor_of
-from ..estimation.regressors import design_of
-from .calibration import over_series
+from ..estimation.estimator import Estimator
+from ..estimation.innovations import whitener_of
+from .calibration import BySeries, over_series
 from .pvalues import Options, Reference
 from .statistics import Sample, Statistic
 
 # %% ../../nbs/method/211_wild.ipynb #3b3c8868
 def wild_series(sample: Sample) -> Callable[[np.random.Generator, int], Array]:
-    "Series by equation (2), from the restricted fit of one series."
+    "Series with the innovations of one series under its null, each with a random sign."
     if sample.series is None:
         raise InputError("this fit was stored without its series, which method 'wild' needs: fit it again")
-    whittle, mean = sample.whittle, 0.0 if sample.mean is None else sample.mean[0]
-    factor = factor_of(design_of(whittle), whittle.model, tuple(sample.restricted[0]))
-    innovations = factor.innovations(sample.series[0] - mean)
+    estimator, mean = sample.estimator, 0.0 if sample.mean is None else sample.mean[0]
+    whitener = whitener_of(estimator.design, estimator.model, tuple(sample.restricted[0]))
+    innovations = whitener.innovations(sample.series[0] - mean)
     return lambda rng, count: (
-        mean + factor.coloured(innovations, 2.0 * rng.integers(2, size=(count, whittle.n)) - 1)
+        mean + whitener.solver.coloured(innovations, 2.0 * rng.integers(2, size=(count, estimator.n)) - 1)
     )
 
 
 def wild(sample: Sample, statistics: Sequence[Statistic], options: Options) -> list[Reference]:
     "The distribution of each statistic over series with the data's innovations and random signs."
     return over_series(wild_series, sample, statistics, options)
+
+# %% ../../nbs/method/211_wild.ipynb #348f0e1a
+class Wild(BySeries):
+    "Series with the data's own innovations."
+
+    name, stops_early, source = "wild", True, staticmethod(wild_series)
+
+    def distributions(
+        self, sample: Sample, statistics: Sequence[Statistic], options: Options
+    ) -> list[Reference]:
+        return wild(sample, statistics, options)
+
+    def refits_together(self, estimator: Estimator) -> bool:
+        return True

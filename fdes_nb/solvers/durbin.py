@@ -9,7 +9,7 @@ __all__ = []
 import numpy as np
 
 from .. import kernels
-from ..base.arrays import Array
+from ..base.arrays import Array, for_kernel
 from ..base.backend import compiles
 from .solver import Solver, Whitened
 
@@ -39,8 +39,7 @@ def is_compiled(count: int, size: int) -> bool:
 
 def _compiled(gamma: Array, columns: Array) -> tuple[Array, Array]:
     white, variances = np.empty((len(gamma), *columns.shape[1:])), np.empty((len(gamma), columns.shape[2]))
-    gamma, columns = (np.require(each, float, ["C", "W"]) for each in (gamma, columns))
-    kernels.durbin.durbin_kernel(gamma, columns, white, variances)
+    kernels.durbin.durbin_kernel(for_kernel(gamma), for_kernel(columns), white, variances)
     return white, variances
 
 

@@ -14,14 +14,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..analyses.comparison import limit_applies
+from ..analyses.options import plain_whittle
 from ..base.style import COLOURS, axes
 from ..estimation.hypotheses import null_of
 from ..inference.levels import level_study
-from ..inference.options import recipe
-from ..inference.results import LONG, limit_applies
-from ..models.arfima import ARFIMA, Model
+from ..models.arfima import ARFIMA
 from ..models.families import FEXP
+from ..models.model import Model
 from ..significance.procedures import MAIN_TESTS
+from ..significance.saddlepoint_methods import LONG
 from ..significance.statistics import STATISTICS, Sample
 from .cells import Cell, Study, crossed
 
@@ -157,7 +159,7 @@ def long_series(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     model = ARFIMA(cell["p"], cell["q"])
     truth = {name: cell[name] for name in model.names}
     table = level_study(model, truth, LONG + 1, truth, ["lr chi2"], runs, seed)
-    whittle, null = recipe(model, LONG + 1, 0, "mean", None, True), null_of(model, truth)
+    whittle, null = plain_whittle(model, LONG + 1, 0, "mean", None, True), null_of(model, truth)
     sample = Sample(whittle, np.ones((1, whittle.m)), np.array([null.values]), null)
     return table[["rate", "runs"]].assign(trusted=limit_applies(sample))
 

@@ -12,14 +12,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..analyses.levels import experiment_of
+from ..analyses.plans import plan_of
 from ..base.errors import InferenceWarning
 from ..base.parallel import chunks, run
 from ..inference.fits import fit
-from ..inference.levels import experiment_of
-from ..inference.options import recipe
 from ..models.simulation import simulate
 from .cells import Cell, Study, crossed
 from .level import MODELS
+from ..terms.mean import mean_on
 
 # %% ../../nbs/studies/07_power.ipynb #119a05e6
 COMPARED = [("lr", "simulation"), ("wald", "fdes"), ("lr", "chi2"), ("wald", "chi2")]
@@ -29,9 +30,11 @@ TRUE_D = (0.0, 0.1, 0.2, 0.3, 0.45, 0.6)
 def power_curves(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     "How often each test rejects d = 0 at each true d: at a nominal 5%, and at a true 5%."
     (model, short_memory), rng, pvalues = MODELS[cell["model"]], np.random.default_rng(seed), {}
-    whittle = recipe(model, cell["n"], 0.0, "mean", None, True)
+    plan = plan_of(model, mean_on(cell["n"]))
     for d in TRUE_D:  # with alpha = 0.1, every p-value up to that is exact
-        experiment = experiment_of(whittle, short_memory | {"d": d}, {"d": 0}, COMPARED, rng, alpha=0.1)
+        experiment = experiment_of(
+            plan, plan.plain, short_memory | {"d": d}, {"d": 0}, COMPARED, rng, alpha=0.1
+        )
         table = experiment.outcomes(runs).iloc[:, 2:].fillna(1.0)
         pvalues[d] = (
             table + 1e-9 * table * rng.random(table.shape) + 1e-300 * rng.random(table.shape)

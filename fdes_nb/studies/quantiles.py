@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..analyses.options import plain_whittle
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.parallel import new_seed, run
 from ..estimation.hypotheses import null_of
-from ..inference.options import recipe
 from ..models.arfima import ARFIMA
 from ..models.simulation import simulate
 from ..significance.fdes import fdes
@@ -73,7 +73,7 @@ def quantile_table(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     "For each statistic: its true quantiles, and FDES on the first fortieth of the series with each proposal."
     order, truth = MODELS[cell["model"]]
     model, count = ARFIMA(order, order, (cell["d_low"], cell["d_high"])), max(runs // 40, 3)
-    whittle = recipe(model, cell["n"], 0.0, "mean", None, True)
+    whittle = plain_whittle(model, cell["n"], 0.0, "mean", None, True)
     ordinates = whittle.ordinates(simulate(model, truth, whittle.n, runs, rng=seed))
     sample, outcomes = refitted(whittle, ordinates, null_of(model, truth), COMPARED, signed=False)
     failed, edge, *values = outcomes.T

@@ -12,18 +12,17 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .. import engine
+from ..analyses.plans import plan_of
+from ..analyses.trends import least_squares
 from ..base.arrays import Array
 from ..estimation.hypotheses import Null, chart_of
-from ..estimation.regressors import design_of
 from ..inference.levels import level_study
-from ..inference.plans import plan_of
-from ..inference.trends import least_squares
 from ..models.arfima import ARFIMA
 from ..models.simulation import simulate
 from ..saddlepoint.empirical import lattice
-from ..significance.integrated import Mixture, Regressed, by_quadrature, grid_mixture, log_prior
+from ..significance.integrated import LeastSquares, Mixture, by_quadrature, grid_mixture, log_prior
 from .cells import Cell, Study, crossed
+from ..terms.mean import mean_on
 
 # %% ../../nbs/studies/08_regression.ipynb #cdc36bee
 def truth_of(cell: Cell) -> tuple[ARFIMA, dict[str, float]]:
@@ -57,10 +56,10 @@ GRID = crossed(design=designs(50, 0), n=LENGTHS, d=MEMORIES)
 MEMORY = Study("regression_level", [*GRID, *(cell | {"ar1": 0.45} for cell in GRID)], memory_rates, runs=2000)
 
 # %% ../../nbs/studies/08_regression.ipynb #6647a2b3
-def _averaged_pvalues(problem: Regressed, slopes: Array) -> dict[str, list[Array]]:
+def _averaged_pvalues(problem: LeastSquares, slopes: Array) -> dict[str, list[Array]]:
     if len(problem.model.names) == 1:
         whole = by_quadrature(problem)
-        return {"integrated": [whole.two_sided(b)[:, 0] for b in slopes]}
+        return {"integrated": [whole.pvalues(b)[:, 0] for b in slopes]}
     chart, pvalues = chart_of(Null(problem.model)), {}
     whole, grid = grid_mixture(problem, chart, np.array([chart.low, chart.high]))
     theta = lattice(grid).reshape(-1, 2)
@@ -79,15 +78,15 @@ def _averaged_pvalues(problem: Regressed, slopes: Array) -> dict[str, list[Array
 def trend_rates(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     "Each test's level and power. Testing noise for a slope of −b is testing a slope of b for 0."
     (model, truth), n = truth_of(cell), cell["n"]
-    series, times = simulate(model, truth, n, runs, rng=seed), pd.RangeIndex(n)
-    exact = plan_of(model, times, times, detrend="linear", likelihood="exact").recipe(np.ones(n, bool))
-    problem = Regressed(model, design_of(exact), series, np.array([[0.0, 1.0]]))
+    series = simulate(model, truth, n, runs, rng=seed)
+    exact = plan_of(model, mean_on(n, detrend="linear"), likelihood="exact").estimator(np.ones(n, bool))
+    problem = LeastSquares(model, exact.design, series, np.array([[0.0, 1.0]]))
     known = problem._replace(series=series[:1], known=True).at(np.array([list(truth.values())]))[2].item()
     slopes = np.array([0, -3 * known])
     pvalues = _averaged_pvalues(problem, slopes)
     slope, se, df = least_squares(problem.design, series, 1)
     pvalues["least squares"] = [2 * special.stdtr(df, -np.abs(slope - b) / se) for b in slopes]
-    estimates = engine.estimate(exact, exact.ordinates(series)).theta
+    estimates = exact.estimate(exact.prepare(series)).theta
     fits = [
         problem._replace(series=x[None]).at(theta[None])[1:]
         for x, theta in zip(series, estimates, strict=True)
@@ -110,11 +109,11 @@ TREND = Study("regression_trend", TREND_CELLS, trend_rates, runs=2000)
 def forecast_rates(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     "The coverage of the intervals 1 and 10 steps ahead."
     (model, truth), n = truth_of(cell), cell["n"]
-    series, times = simulate(model, truth, n + 10, runs, rng=seed), pd.RangeIndex(n)
-    terms, tails = plan_of(model, times, times, detrend=cell["detrend"]).terms, []
+    series = simulate(model, truth, n + 10, runs, rng=seed)
+    mean, tails = mean_on(n, detrend=cell["detrend"]), []
     for part in np.array_split(series, 4):
-        problem = Regressed(
-            model, terms.design(np.ones(n, bool)), part[:, :n], terms.ahead(10, None)[1], future=True
+        problem = LeastSquares(
+            model, mean.design(np.ones(n, bool)), part[:, :n], mean.ahead(10, None), future=True
         )
         whole, ends = by_quadrature(problem), [0, 9]
         below = Mixture(whole.weights, whole.centres[:, ends], whole.scales[:, ends], whole.df).cdf(

@@ -9,19 +9,19 @@ __all__ = []
 import numpy as np
 import pandas as pd
 
-from .. import engine
+from ..analyses.plans import plan_of
+from ..analyses.rivals import Rival, rivals_of
 from ..base.arrays import Array, Mask, Rows
 from ..estimation.hypotheses import null_of
-from ..estimation.regressors import Regression
-from ..inference.plans import plan_of
-from ..inference.sensitivity import AS_FITTED, Rival, rivals_of
 from ..models.arfima import ARFIMA
 from ..models.simulation import gaussian_sampler, simulate
+from ..results.sensitivity import AS_FITTED
 from ..significance.procedures import procedure_of
-from ..significance.sequential import curtailed, simulated_pvalues
+from ..significance.sequential import curtailed, refitted_together
 from ..significance.shifts import largest_f
 from ..significance.statistics import sample_of
 from .cells import Cell, Study, crossed
+from ..terms.mean import mean_on
 
 # %% ../../nbs/studies/09_rivals.ipynb #17328cc5
 def garch(rng: np.random.Generator, shape: tuple[int, int]) -> Array:
@@ -70,20 +70,20 @@ REMEDIES = {
 # %% ../../nbs/studies/09_rivals.ipynb #1cec6485
 def _tested(rival: Rival, series: Array, d: float, draws: int, rng: np.random.Generator) -> tuple[Mask, Mask]:
     "Whether the rival's test rejects d on each series, and whether its estimate is above d."
-    whittle, procedure = (
-        rival.plan.recipe(~np.isnan(series[0])),
+    estimator, procedure = (
+        rival.plan.estimator(~np.isnan(series[0])),
         procedure_of(["lr"], rival.method, draws=draws),
     )
-    sample = procedure.prepared(sample_of(whittle, series, null_of(whittle.model, {"d": d}), rough=True))
-    return simulated_pvalues(sample, procedure, 0.05, rng)[:, 0] <= 0.05, sample.theta[:, -1] > d
+    sample = procedure.prepared(sample_of(estimator, series, null_of(estimator.model, {"d": d}), rough=True))
+    return refitted_together(sample, procedure, 0.05, rng)[:, 0] <= 0.05, sample.theta[:, -1] > d
 
 
 def verdict_rates(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     "The rates of the default test and of the remedy, and the share that is left after each rival in turn."
-    rng, times = np.random.default_rng(seed), pd.RangeIndex(cell["n"])
+    rng = np.random.default_rng(seed)
     series, rivals = (
         faulty(cell["faults"], cell["d"], cell["n"], runs, rng),
-        rivals_of(plan_of(ARFIMA(), times, times)),
+        rivals_of(plan_of(ARFIMA(), mean_on(cell["n"]))),
     )
     null, draws = cell["null"], 19 if cell["null"] == cell["d"] else 99
     left, rates = np.arange(runs), {"runs": float(runs)}
@@ -128,17 +128,17 @@ PRICE = Study(
 def shift_rates(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     "How often the test for a shift rejects."
     rng, n = np.random.default_rng(seed), cell["n"]
-    series, times = faulty(cell["faults"], cell["d"], n, runs, rng), pd.RangeIndex(n)
-    whittle = plan_of(ARFIMA(), times, times, shift="search").recipe(np.ones(n, bool))
-    assert isinstance(whittle, Regression)
-    estimates = engine.estimate(whittle, whittle.ordinates(series), rough=True).theta
+    series = faulty(cell["faults"], cell["d"], n, runs, rng)
+    estimator = plan_of(ARFIMA(), mean_on(n, shift="search")).estimator(np.ones(n, bool))
+    values = largest_f(estimator, series)[:, 2:]
+    estimates = estimator.estimate(estimator.prepare(series), rough=True).theta
 
-    def drawn(rows: Rows, count: int) -> Array:
-        samplers = (gaussian_sampler(whittle.model, estimates[row], n) for row in rows)
+    def count_beyond(rows: Rows, count: int) -> Array:
+        samplers = (gaussian_sampler(estimator.model, estimates[row], n) for row in rows)
         draws = np.concatenate([each(rng.standard_normal((count, each.width))) for each in samplers])
-        return largest_f(whittle, draws)[:, 2:].reshape(len(rows), count, 1)
+        return (largest_f(estimator, draws)[:, 2:].reshape(len(rows), count, 1) >= values[rows, None]).sum(1)
 
-    pvalues = curtailed(largest_f(whittle, series)[:, 2:], drawn, 19, 0.05)
+    pvalues = curtailed(values.shape, count_beyond, 19, 0.05)
     return pd.DataFrame({"rate": [np.mean(pvalues <= 0.05)], "runs": runs})
 
 

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ..analyses.options import plain_whittle
 from ..base.arrays import Array
+from ..estimation.frequency_domain import Whittle
 from ..estimation.hypotheses import null_of
-from ..estimation.whittle import Whittle
-from ..inference.options import recipe
 from ..models.arfima import ARFIMA, D_RANGE
 from ..models.simulation import simulate
 from ..significance.pvalues import Options, refit_chunks, refitted
@@ -49,7 +49,7 @@ def null_quantiles(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     "A row for each variant and statistic, all on the same series."
     rows = []
     for variant, (domain, sigma2, centre) in VARIANTS.items():
-        whittle = recipe(ARFIMA(d=domain), cell["n"], 0.0, "mean", sigma2, centre)
+        whittle = plain_whittle(ARFIMA(d=domain), cell["n"], 0.0, "mean", sigma2, centre)
         roots, counts = signed_roots(whittle, cell["d"], cell["d"], runs, seed)
         rows += [
             {"variant": variant, "statistic": name, **counts, **distribution(root**2)}
@@ -63,7 +63,7 @@ NULL = Study("saddlepoint_null", crossed(d=[0.1, 0.35], n=[100, 250]), null_quan
 # %% ../../nbs/studies/05_saddlepoint_test.ipynb #6310c4d1
 def power(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     "How often the saddlepoint test at 5% rejects d0 when d is `shift` higher, one-sided and two-sided."
-    whittle = recipe(ARFIMA(), cell["n"], 0.0, "mean", None, True)
+    whittle = plain_whittle(ARFIMA(), cell["n"], 0.0, "mean", None, True)
     roots, counts = signed_roots(whittle, cell["d0"] + cell["shift"], cell["d0"], runs, seed)
     root = roots["saddlepoint"]
     rates = {

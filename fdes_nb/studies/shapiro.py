@@ -11,12 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .. import engine
+from ..analyses.options import plain_whittle
 from ..base.arrays import Array, Mask
-from ..estimation.whittle import standardised
-from ..inference.options import recipe
 from ..models.arfima import ARFIMA
-from ..models.simulation import INNOVATIONS, fractional_autocovariance, simulate
+from ..models.covariances import fractional_autocovariance
+from ..models.simulation import INNOVATIONS, simulate
 from ..significance.pvalues import Options, refit_chunks
 from .cells import Cell, Study, crossed
 
@@ -30,7 +29,7 @@ def rejected(ratios: Array) -> Mask:
 # %% ../../nbs/studies/04_shapiro.ipynb #6d696c91
 def shapiro_rate(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     "How often the test rejects on ordinates divided by the true spectrum."
-    whittle = recipe(ARFIMA(), cell["n"], 0.0, "mean", 1.0, True)
+    whittle = plain_whittle(ARFIMA(), cell["n"], 0.0, "mean", 1.0, True)
     spectrum = whittle.spectrum(np.array([cell["d"]]))
 
     def work(rng: np.random.Generator, count: int) -> Array:
@@ -54,15 +53,15 @@ def started_from_zero(noise: Array, d: float) -> Array:
 
 def altered_ratios(d: float, n: int, count: int, rng: np.random.Generator) -> dict[str, Array]:
     "Standardised ordinates of Gaussian series, with one step of the experiment changed at a time."
-    whittle = recipe(ARFIMA(), n, 0.0, "mean", None, True)
-    tapered = recipe(ARFIMA(), n, 0.1, "linear", None, True)
+    whittle = plain_whittle(ARFIMA(), n, 0.0, "mean", None, True)
+    tapered = plain_whittle(ARFIMA(), n, 0.1, "linear", None, True)
     series = simulate(whittle.model, {"d": d}, n, count, rng=rng)
     ordinates, f = whittle.ordinates(series), whittle.spectrum(np.array([d]))
     from_zero = np.abs(np.fft.rfft(series)[:, : whittle.m]) ** 2 / (2 * np.pi * n)
     return {
         "no burn-in": whittle.ordinates(started_from_zero(rng.standard_normal((count, n)), d)) / f,
         "taper and trend": tapered.ordinates(series) / f,
-        "fitted spectrum": standardised(whittle, ordinates, engine.estimate(whittle, ordinates).theta),
+        "fitted spectrum": whittle.standardised(ordinates, whittle.estimate(ordinates).theta),
         "unit variance": ordinates / fractional_autocovariance(d, 1) / f,
         "index off by one": from_zero / f,
         "half the exponent": ordinates / whittle.spectrum(np.array([d / 2])),

@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .. import engine
+from ..analyses.options import plain_whittle
 from ..base.arrays import Array, Mask
-from ..estimation.whittle import Whittle, covariance
-from ..inference.options import recipe
-from ..models.arfima import ARFIMA, D_RANGE, memory_term
+from ..estimation.frequency_domain import Whittle
+from ..models.arfima import ARFIMA, D_RANGE
+from ..models.covariances import memory_term
 from ..models.simulation import simulate
 from ..significance.pvalues import Options, refit_chunks
 from .cells import Cell, Study, crossed
@@ -66,15 +66,15 @@ class Variant(NamedTuple):
 
     def outcomes(self, series: Array) -> Array:
         "For each series: d̂, whether the fit is on or over the boundary, whether it failed, its statistics."
-        whittle = recipe(ARFIMA(2, 0, self.d), series.shape[1], 0.0, "mean", None, self.centre)
+        whittle = plain_whittle(ARFIMA(2, 0, self.d), series.shape[1], 0.0, "mean", None, self.centre)
         ordinates = whittle.ordinates(series)
         if self.start is None:
-            estimate = engine.estimate(whittle, ordinates)
+            estimate = whittle.estimate(ordinates)
             theta, converged, edge = estimate.theta, estimate.best.converged, estimate.on_boundary
         else:
             theta, converged = nelder_mead(whittle, ordinates, self.start)
             edge = ~whittle.model.contains(theta)
-        variances = (covariance(whittle, ordinates, theta, kind)[:, 2, 2] for kind in COVARIANCES.values())
+        variances = (whittle.covariance(ordinates, theta, kind)[:, 2, 2] for kind in COVARIANCES.values())
         return np.column_stack([theta[:, 2], edge, ~converged, *(theta[:, 2] ** 2 / v for v in variances)])
 
 

@@ -1,0 +1,1 @@
+"""What comes back: each result, with its text and its plot."""

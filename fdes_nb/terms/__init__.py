@@ -1,0 +1,1 @@
+"""The mean: a trend, shifts, seasons, and the user's regressors."""
