@@ -8,7 +8,6 @@ from hypothesis.internal.conjecture import providers
 
 ROOT = Path(__file__).parents[1]
 os.environ.setdefault("MPLBACKEND", "Agg")
-os.environ.setdefault("FDES_BACKEND", "numba")  # or the route would depend on the order of the tests
 
 # Hypothesis mixes in constants from whichever of our modules a worker has imported so far, so even seeded
 # examples would depend on the order of the tests. It has no setting for this; its version is pinned.

@@ -7,7 +7,7 @@ from core_helpers import only_doubts, oracle
 
 import fdes_nb as fd
 
-pytestmark = only_doubts
+pytestmark = [only_doubts, pytest.mark.usefixtures("backend")]
 ORDERS = {
     "NileMin": ["0,0", "1,0", "1,1"],
     "NhemiTemp": ["0,0", "1,0"],

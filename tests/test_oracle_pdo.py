@@ -11,7 +11,7 @@ from fdes_nb.estimation.hypotheses import null_of
 from fdes_nb.significance import fdes
 from fdes_nb.significance.statistics import statistic_of
 
-pytestmark = only_doubts
+pytestmark = [only_doubts, pytest.mark.usefixtures("backend")]
 NULL, COMPOSITE = {"ar1": 0, "d": 0.446}, "wald, null d=0.446 with ar1 free"
 TAPERS, DOMAINS, SHARES = [0.1, 0.0], [(-0.5, 1), (0, 0.5)], [0.9, 0.95, 0.99]
 ENTRIES = ["wald", "score", "et", COMPOSITE]
@@ -30,8 +30,8 @@ def pdo(shared):
     return fd.datasets.pdo(path=shared / "data" / "pdo" / "ersst.v5.pdo.dat")
 
 
-@pytest.fixture(scope="module")
-def fitted(pdo):
+@pytest.fixture
+def fitted(pdo, backend):
     return cache(lambda taper, d=DOMAINS[0]: quiet_fit(pdo, fd.ARFIMA(1, 0, d), taper, "linear"))
 
 

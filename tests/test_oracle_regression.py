@@ -10,7 +10,7 @@ import fdes_nb as fd
 from fdes_nb.inference.options import recipe
 from fdes_nb.saddlepoint.exact import ExactLaw
 
-pytestmark = only_doubts
+pytestmark = [only_doubts, pytest.mark.usefixtures("backend")]
 D, T = fd.ARFIMA(), np.arange(150)
 SERIES = ["NBSdiff1kg", "NhemiTemp", "NileMin", "videoVBR"]
 
@@ -19,10 +19,8 @@ def series(shared, name):
     return pd.read_csv(shared / "data" / "series" / f"{name}.csv").iloc[:, -1].to_numpy(float)
 
 
-@pytest.mark.parametrize("backend", ["numpy", "numba"])
 @pytest.mark.parametrize("design", ["mean", "trend", "trend, step", "mean, gaps", "trend, gaps"])
-def test_the_restricted_debiased_and_integrated_likelihoods(shared, monkeypatch, design, backend):
-    monkeypatch.setenv("FDES_BACKEND", backend)
+def test_the_restricted_debiased_and_integrated_likelihoods(shared, design):
     right, x = oracle(shared, "regression")[design], series(shared, "NileMin")[:150]
     if "gaps" in design:
         x = np.where((T % 7 == 3) | ((T >= 60) & (T < 72)), np.nan, x)
