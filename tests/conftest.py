@@ -29,3 +29,10 @@ def backend(request, monkeypatch):
     "Run the test once on each back end."
     monkeypatch.setenv("FDES_BACKEND", request.param)
     return request.param
+
+
+@pytest.fixture(autouse=True)
+def compiled_where_it_is_the_subject(request, monkeypatch):
+    "These files compare the kernels with NumPy, and left to choose, the package might take NumPy for both."
+    if request.path.name in ("test_kernels.py", "test_backends.py"):
+        monkeypatch.setenv("FDES_BACKEND", "numba")

@@ -6,6 +6,7 @@ tests and awkward nulls, which are checked for sense and against each other.
 """
 
 import contextlib
+import importlib
 import io
 import itertools
 import json
@@ -18,13 +19,11 @@ import pandas as pd
 import pytest
 from core_helpers import METHODS as USUAL
 from core_helpers import STATISTICS, arfima_spectrum, custom_arfima, doubts, only_doubts, quiet_fit
+from released.program import named
 from scipy import optimize, special
 
 import fdes_nb as fd
 from fdes_nb.cli import main
-from fdes_nb.estimation.hypotheses import null_of
-from fdes_nb.significance import fdes
-from fdes_nb.significance.statistics import Sample
 
 pytestmark = only_doubts
 
@@ -166,7 +165,7 @@ QUICK, FITS = covering(ALLOWED, PAIRS), [cell for cell in ALLOWED if cell.method
 
 
 def cells(quick, slow=()):
-    marked = [pytest.param(cell, marks=pytest.mark.slow) for cell in slow if cell not in quick]
+    marked = [pytest.param(cell, marks=pytest.mark.slow) for cell in sorted({*slow} - {*quick})]
     return pytest.mark.parametrize("cell", [*quick, *marked], ids="-".join, indirect=True)
 
 
@@ -403,7 +402,9 @@ def test_a_method(cell):
     CHECKS[cell.method](cell, fit, truth_of(cell, fit), result)
 
 
-@cells(covering(cheap(FITS), SINGLES), covering(FITS, [("model", "likelihood")]))
+@cells(
+    covering(cheap(FITS), SINGLES), covering(FITS, SINGLES) + covering(cheap(FITS), [("model", "likelihood")])
+)
 def test_an_interval_ends_where_the_likelihood_ratio_is_critical(cell):
     fit, (name,) = fit_of(cell), null_in(cell)
     (problem, _, x, *_), interval = truth_of(cell, fit), fit.confint(name, 0.8, "lr", "chi2")
@@ -727,6 +728,7 @@ def test_lr_for_a_null_on_an_inner_coefficient_is_as_low_as_a_direct_search(mode
     starts = sorted(np.random.default_rng(0).uniform(-1.8, 1.8, (400, len(free))), key=objective)[:3]
     least = min(optimize.minimize(objective, start, method="Nelder-Mead").fun for start in starts)
     wanted = 2 * len(fit.residuals) * (least - whittle_objective(fit, fit.params))
+    Sample, null_of = named("significance.statistics:Sample"), named("estimation.hypotheses:null_of")
     sample = Sample(fit.whittle, fit.ordinates[None], fit.estimate.theta, null_of(model, null))
     result, restricted = fit.test(null, "lr", "chi2"), sample.restricted[0]
     statistic = result.statistic
@@ -800,6 +802,7 @@ def test_an_interval_holds_an_estimate_that_is_beside_a_unit_root(method):
 @pytest.mark.slow
 def test_twenty_parameters_have_an_honest_effective_sample_size(monkeypatch):
     "Learning the proposal is most of the work, so the first seed's proposal serves the others too."
+    fdes = importlib.import_module("fdes_nb.significance.fdes")
     adapt, proposals = fdes.adapted_proposal, []
 
     def remembered(*arguments):
