@@ -73,6 +73,8 @@ website:
         contents:
           - section: Helpers
             contents: library/base/*.ipynb
+          - section: Timeline
+            contents: library/timeline/*.ipynb
           - section: Readers
             contents: library/readers/*.ipynb
           - library/datasets.ipynb
@@ -80,11 +82,20 @@ website:
             contents: library/kernels/*.ipynb
           - section: Models
             contents: library/models/*.ipynb
+          - section: Terms
+            contents: library/terms/*.ipynb
+          - section: Solvers
+            contents: library/solvers/*.ipynb
           - section: Estimation
             contents: library/estimation/*.ipynb
-          - library/engine.ipynb
+          - section: Saddlepoint
+            contents: library/saddlepoint/*.ipynb
           - section: Significance
             contents: library/significance/*.ipynb
+          - section: Results
+            contents: library/results/*.ipynb
+          - section: Analyses
+            contents: library/analyses/*.ipynb
           - section: Inference
             contents: library/inference/*.ipynb
           - section: Command line

@@ -1,6 +1,7 @@
-"""Imports flow one way, in the order that the contributing page lists."""
+"""Imports flow one way, in the order that the contributing page lists; and a piece is asked, not tested."""
 
 import ast
+import graphlib
 import json
 import re
 from pathlib import Path
@@ -12,22 +13,18 @@ from tools.api import abridged
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "fdes_nb"
-MODULES = sorted(path for path in PACKAGE.rglob("*.py") if not path.name.startswith("_"))
+MODULES = sorted(
+    path for path in PACKAGE.rglob("*.py") if "/_" not in "/" + path.relative_to(PACKAGE).as_posix()
+)
 NOTEBOOKS = {
     path: json.loads(path.read_text("utf-8"))["cells"]
     for path in sorted((ROOT / "nbs").rglob("*.ipynb"))
     if ".ipynb_checkpoints" not in path.parts
 }
 PAGE = "".join("".join(cell["source"]) for cell in NOTEBOOKS[ROOT / "nbs/guide/12_contributing.ipynb"])
-ROWS = re.findall(
-    r"^\| `(\w+)/?` \|.*\|(.*)\|$", re.search(r"\| Folder \|.*?\n\n", PAGE, flags=re.S)[0], re.M
-)
-ORDER = [
-    f"{folder}.{module}".rstrip(".")
-    for folder, names in ROWS
-    for module in re.findall(r"`(\w+)`", names) or [""]
-]
-ASIDE = {"readers": {"base"}, "datasets": {"base", "readers"}, "kernels": {"base"}}
+ORDER = re.findall(r"^\| `(\w+)/?` \|", re.search(r"\| Folder \|.*?\n\n", PAGE, flags=re.S)[0], re.M)
+ASIDE = {"readers": {"base", "timeline"}, "datasets": {"base", "timeline", "readers"}, "kernels": {"base"}}
+TREES = {path: ast.parse(path.read_text("utf-8")) for path in MODULES}
 
 
 def dotted(path):
@@ -38,30 +35,67 @@ def folder(module):
     return module.partition(".")[0]
 
 
-def imports(path):
-    "The package's modules that `path` imports anywhere, even inside a function or only for a type."
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+def imports(path, nodes):
+    "The package's modules and folders that these nodes of `path` import."
+    for node in nodes:
         if isinstance(node, ast.Import):
             assert "fdes_nb" not in ast.unparse(node), "write `from fdes_nb... import`"
         if isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("fdes_nb")):
             base = [*path.relative_to(PACKAGE).parts[: -node.level], *filter(None, [node.module])]
             base = base if node.level else node.module.split(".")[1:]  # inside a function, nbdev leaves it
-            for alias in node.names:
-                whole = ".".join([*base, alias.name])
-                inside = [module for module in ORDER if whole in (module, folder(module))]
-                yield from inside or [".".join(base)]
+            yield from [".".join(base)] if base else (alias.name for alias in node.names)
 
 
-def test_the_map_lists_every_module_once():
-    assert sorted(ORDER) == sorted(map(dotted, MODULES))
+def test_the_map_lists_every_folder_once():
+    assert sorted(ORDER) == sorted({folder(dotted(path)) for path in MODULES})
 
 
 @pytest.mark.parametrize("path", MODULES, ids=dotted)
-def test_a_module_imports_only_from_earlier_ones(path):
-    own = dotted(path)
-    earlier = ORDER[: ORDER.index(own)]
-    folders = ASIDE.get(folder(own), set(map(folder, earlier)) - (set() if own == "engine" else {"kernels"}))
-    assert set(imports(path)) <= {module for module in earlier if folder(module) in {*folders, folder(own)}}
+def test_a_module_imports_only_from_earlier_folders(path):
+    "Anywhere: even inside a function, or only for a type."
+    own = folder(dotted(path))
+    allowed = ASIDE.get(own, ORDER[: ORDER.index(own)])
+    assert set(map(folder, imports(path, ast.walk(TREES[path])))) <= {*allowed, own}
+
+
+def test_no_modules_import_each_other():
+    needs = {dotted(path): set(imports(path, tree.body)) for path, tree in TREES.items()}
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) >= len(MODULES)
+
+
+INTERFACES = {"Model", "Term", "Solver", "Estimator", "Equation", "Method", "CoefficientMethod", "Question"}
+LABELS = {"likelihood", "method", "statistic_name"}
+
+
+def kinds():
+    "The classes behind the interfaces."
+    classes = [node for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef)]
+    found = set(INTERFACES)
+    for _ in range(5):  # no deeper than this
+        found |= {node.name for node in classes if found & set(map(ast.unparse, node.bases))}
+    return found - INTERFACES
+
+
+def switches(tree, classes):
+    "The places that test which class a piece is, or compare its name with a word."
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and ast.unparse(node.func) in ("isinstance", "issubclass"):
+            if classes & set(re.findall(r"\w+", ast.unparse(node.args[1]))):
+                yield ast.unparse(node)
+        elif isinstance(node, ast.Compare) and isinstance(node.left, ast.Attribute):
+            owner = ast.unparse(node.left.value)
+            is_name = node.left.attr == "name" and re.search(r"(method|statistic|statistics\[0\])$", owner)
+            is_label = node.left.attr in LABELS and owner != "options"  # which are the command line's words
+            if (is_name or is_label) and re.search("['\"]", ast.unparse(node.comparators[0])):
+                yield ast.unparse(node)
+
+
+def test_nothing_tests_the_class_or_the_name_of_a_piece():
+    classes = kinds()
+    bad = "isinstance(m, ARFIMA | FGN); p.method.name in ('a',); fit.likelihood != 'b'; isinstance(m, Model)"
+    assert len(list(switches(ast.parse(bad), classes))) == 3
+    product = (tree for path, tree in TREES.items() if folder(dotted(path)) != "studies")
+    assert [place for tree in product for place in switches(tree, classes)] == []
 
 
 @pytest.mark.parametrize("path", MODULES, ids=dotted)
@@ -73,7 +107,7 @@ def test_a_notebook_bears_the_name_of_its_module(path):
 
 
 def test_no_module_shares_its_name_with_a_public_function():
-    assert set(map(folder, ORDER)) & set(fd.__all__) == {"datasets"}
+    assert set(ORDER) & set(fd.__all__) == {"datasets"}
 
 
 def length(source):

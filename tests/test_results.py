@@ -100,7 +100,7 @@ def test_writing_into_what_a_result_hands_out_does_not_change_it(kind, pickled):
 def test_a_fit_cannot_be_changed_through_its_estimate():
     fit = plain_fit()
     before = fit.to_dict()
-    for array in fit.estimate.theta, fit.whittle.taper:
+    for array in fit.estimate.theta, fit.estimator.taper:
         scribble(array)
     assert fit.to_dict() == before
 
