@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from . import _old_names
+from ._released import forwarding as _forwarding
 
 # Each public name is imported when it is first used, so that the package and `fdes --help` start at once.
 _HOMES = {
@@ -78,7 +78,7 @@ def __getattr__(name: str) -> Any:
         return globals()[name]
     if name == "__version__":
         return _version()
-    return _old_names.submodule(name)
+    return _forwarding(__name__)(name)
 
 
 def __dir__() -> list[str]:

@@ -16,9 +16,14 @@ def modules(root: Path) -> dict[Path, bytes]:
     return {path.relative_to(root): path.read_bytes() for path in (root / PACKAGE).rglob("*.py")}
 
 
+def is_hand_written(path: Path) -> bool:
+    "Whether the name of the file, or of a folder above it, starts with `_`. nbdev's own index is not."
+    return path.name != "_modidx.py" and any(part.startswith("_") for part in path.parts)
+
+
 def fresh_modules() -> dict[Path, bytes]:
-    "The package as nbdev exports it in a scratch folder that has only the `_*.py` files written by hand."
-    written = [path for path in Path(PACKAGE).rglob("_*.py") if path.name != "_modidx.py"]
+    "The package as nbdev exports it in a scratch folder that has only the files written by hand."
+    written = [path for path in Path(PACKAGE).rglob("*.py") if is_hand_written(path)]
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
         shutil.copytree(NOTEBOOKS, root / NOTEBOOKS)

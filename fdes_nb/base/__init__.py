@@ -1,1 +1,5 @@
 """Helpers that know no statistics."""
+
+from .._released import forwarding
+
+__getattr__ = forwarding(__name__)

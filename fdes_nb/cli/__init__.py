@@ -1,5 +1,5 @@
 """The `fdes` command."""
 
-from .._old_names import forwarding
+from .._released import forwarding
 
 __getattr__ = forwarding(__name__)

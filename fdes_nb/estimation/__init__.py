@@ -1,1 +1,5 @@
 """A series becomes an estimate."""
+
+from .._released import forwarding
+
+__getattr__ = forwarding(__name__)

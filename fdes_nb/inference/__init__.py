@@ -1,5 +1,5 @@
 """What the user holds: a fit, and each result with its plot."""
 
-from .._old_names import forwarding
+from .._released import forwarding
 
 __getattr__ = forwarding(__name__)

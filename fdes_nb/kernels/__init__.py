@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from .._old_names import inside
+from .._released import forwarding
 
 if TYPE_CHECKING:
     from . import descent, durbin, screening, spectral, tilting  # noqa: F401
 
-__getattr__ = inside(__name__)
+__getattr__ = forwarding(__name__)

@@ -1,5 +1,5 @@
 """A file becomes a series."""
 
-from .._old_names import inside
+from .._released import forwarding
 
-__getattr__ = inside(__name__)
+__getattr__ = forwarding(__name__)

@@ -1,1 +1,5 @@
 """What comes back: each result, with its text and its plot."""
+
+from .._released import forwarding
+
+__getattr__ = forwarding(__name__)

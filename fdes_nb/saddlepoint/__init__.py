@@ -1,5 +1,5 @@
 """Cumulant generating functions, and the densities that follow from them."""
 
-from .._old_names import forwarding
+from .._released import forwarding
 
 __getattr__ = forwarding(__name__)
