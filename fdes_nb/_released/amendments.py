@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import fields, is_dataclass
 from functools import wraps
 from types import ModuleType
 from typing import Any
@@ -50,13 +51,17 @@ class _Lost:
 
 def _migrate(cls: Any) -> None:
     "Have a pickle migrated if it lacks a field, or has a note that is only text."
-    restore = getattr(cls, "__setstate__", lambda self, state: vars(self).update(state))
+    restore = getattr(cls, "__setstate__", None)
 
     def __setstate__(self: Any, state: dict[str, Any]) -> None:
-        is_whole = state.keys() >= getattr(self, "__dataclass_fields__", {}).keys()
-        if not is_whole or str in map(type, state.get("notes", ())):
+        if str in map(type, state.get("notes", ())):
+            state = imported("_released.pickles").with_notes(state)
+        if is_dataclass(self) and any(each.name not in state for each in fields(self)):
             state = imported("_released.pickles").migrated(type(self), state)
-        restore(self, state)
+        if restore:
+            restore(self, state)
+        else:
+            vars(self).update(state)
 
     cls.__setstate__ = __setstate__
 

@@ -118,9 +118,13 @@ def experiment_of(
     innovations: Any = "normal",
     draws: int | None = None,
 ) -> Experiment:
-    options: dict[str, Any] = dict(alpha=alpha, alternative=alternative, innovations=innovations, draws=draws)
-    made = levels.experiment_of(_plan(whittle), whittle, params, null, tests, rng, **options)
+    options: dict[str, Any] = {"alpha": alpha, "alternative": alternative, "innovations": innovations}
+    made = levels.experiment_of(_plan(whittle), whittle, params, null, tests, rng, draws=draws, **options)
     procedures = tuple(each.procedure for each in made.questions if isinstance(each, OnParameters))
-    series = as_released(made.estimator), made.params, innovations
-    test = made.questions[0].null, procedures, made.alpha, made.seed
-    return Experiment(*series, *test, made.mean, _on_coefficient=() if procedures else made.questions)
+    series, others = (
+        (as_released(made.estimator), made.params, innovations),
+        () if procedures else made.questions,
+    )
+    return Experiment(
+        *series, made.questions[0].null, procedures, made.alpha, made.seed, made.mean, _on_coefficient=others
+    )

@@ -1,7 +1,7 @@
 """Turn the state in a released pickle into that of the class as it is."""
 
 from collections.abc import Callable
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields
 from types import SimpleNamespace
 from typing import Any
 
@@ -57,15 +57,18 @@ _RENAMED = {name: renamed for module in RENAMED.values() for name, renamed in mo
 _WORTH_KEEPING = ("grid",)  # a cache that may have taken minutes
 
 
+def with_notes(state: State) -> State:
+    "The state with each of its notes as a `Note`."
+    return state | {"notes": tuple(note if isinstance(note, Note) else Note(note) for note in state["notes"])}
+
+
 def migrated(cls: type, state: State) -> State:
-    "The state with its fields renamed and completed, its notes as `Note`s, and its caches dropped."
+    "The state with its fields renamed and completed, and its caches dropped."
     for name in (base.__name__ for base in cls.__mro__ if base.__module__.startswith("fdes_nb.")):
         state = {_RENAMED.get(name, {}).get(key, key): as_current(value) for key, value in state.items()}
         if name in _IMPLIED:
             state = _IMPLIED[name](state) | state
-    if "notes" in state:
-        state["notes"] = tuple(note if isinstance(note, Note) else Note(note) for note in state["notes"])
-    if not (is_dataclass(cls) and cls.__module__.startswith("fdes_nb.")):  # a subclass may hold anything
+    if not cls.__module__.startswith("fdes_nb."):  # a subclass may hold anything
         return state
     defaults = {each.name: each.default for each in fields(cls) if each.default is not MISSING}
     kept = {*(each.name for each in fields(cls)), *_WORTH_KEEPING}
