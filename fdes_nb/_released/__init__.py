@@ -14,7 +14,7 @@ from typing import Any, cast
 from .tables import FLAT, FLAT_PREFIXES, FLAT_RENAMED, LOST_METHODS, MIGRATED, MOVED, PICKLED, RENAMED
 
 _TOP = __name__.rpartition(".")[0] + "."
-_SERVED = {_TOP + name for table in (FLAT, MOVED, RENAMED, LOST_METHODS, MIGRATED) for name in table}
+_SERVED = {_TOP + name for table in (FLAT, MOVED, PICKLED, RENAMED, LOST_METHODS, MIGRATED) for name in table}
 
 
 def imported(module: str) -> ModuleType:

@@ -8,7 +8,7 @@ from types import ModuleType
 from typing import Any
 
 from . import forwarding, homes_in, imported
-from .tables import LOST_METHODS, MIGRATED, MOVED, RENAMED
+from .tables import LOST_METHODS, MIGRATED, MOVED, PICKLED, RENAMED
 
 
 def _taking(function: Callable[..., Any], renamed: dict[str, str]) -> Callable[..., Any]:
@@ -93,5 +93,5 @@ def amend(module: ModuleType, path: str) -> None:
             setattr(own[name], method, _Lost(home, method))
     for name in MIGRATED.get(path, "").split():
         _migrate(own[name])
-    if path in MOVED:
+    if path in MOVED or path in PICKLED:
         _forward(module, homes_in(MOVED, path))

@@ -1,14 +1,16 @@
 """The released row of `METHODS`, as a `Method`."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..base.arrays import Array
 from ..estimation.estimator import Estimator
 from ..significance import method
+from ..significance.exact_test import ExactMethod
 from ..significance.procedures import METHODS, Procedure
+from ..significance.pvalues import Options, Reference
 from ..significance.saddlepoint_methods import FDES, Exponential, Integral
 from ..significance.statistics import Sample, Statistic
 from .estimators import StandsFor
@@ -45,6 +47,10 @@ class Method(method.Method, metaclass=StandsFor):
 
 
 Method.__abstractmethods__ = frozenset()  # each instance has its own `distributions`
+
+
+def exact(sample: Sample, statistics: Sequence[Statistic], options: Options) -> list[Reference]:
+    return ExactMethod().distributions(sample, statistics, options)
 
 
 def _free_at_estimate(statistic: Statistic, sample: Sample) -> Array:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import MISSING, fields
-from types import SimpleNamespace
 from typing import Any
+
+import pandas as pd
 
 from ..base.notes import Note
 from ..significance.exact_test import ESTIMATE
@@ -18,12 +19,20 @@ from .tables import RENAMED
 State = dict[str, Any]
 
 
-class Fitted(SimpleNamespace):
+class Fitted:
     "A cache of a stored fit, which is dropped."
 
 
-class Terms(SimpleNamespace):
+class Terms:
     "The regressors of a stored plan."
+
+    index: pd.Index
+    detrend: str
+    seasonal: int | None
+    shifts: tuple[int, ...]
+    exog: pd.DataFrame | None
+    searched: bool
+    found: int | None
 
     def mean(self) -> Mean:
         terms: list[Term] = [Constant()]

@@ -110,6 +110,7 @@ PICKLED: dict[str, dict[str, str]] = {
     "inference.coefficients": {"_released.pickles": "Fitted"},
     "inference.designs": {"_released.pickles": "Terms"},
     "inference.plans": {"analyses.plans": "Plan"},
+    "significance.exact_test": {"_released.methods": "exact"},
     "significance.procedures": {"_released.methods": "_free_at_estimate _through_estimate"},
 }
 
