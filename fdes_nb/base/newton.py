@@ -127,7 +127,7 @@ def extrapolated(function: Callable[[Array], Array], x: Array, h: Array) -> tupl
     coarse, fine = differences(function, x, h), differences(function, x, h / 2)
     return (4 * fine[0] - coarse[0]) / 3, (4 * fine[1] - coarse[1]) / 3
 
-# %% ../../nbs/method/305_newton.ipynb #faf69623
+# %% ../../nbs/method/305_newton.ipynb #2db88bc3
 def by_differences(value: Value, h: Array) -> Derivatives:
     "The gradient and Hessian of `value`, by central differences of size `h`."
 
