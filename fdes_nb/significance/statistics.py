@@ -297,7 +297,7 @@ def wald_of(whittle: Whittle, null: Null, truth: Array, estimates: Array) -> Arr
     "Wald's statistic of each estimate (R, k), by the information at `truth`."
     return tested_distance(null, estimates - truth, positive_inverse(whittle.information(truth)))
 
-# %% ../../nbs/method/107_statistics.ipynb #e2e0847a
+# %% ../../nbs/method/107_statistics.ipynb #b12d0b4e
 @dataclass(frozen=True)
 class Statistic:
     "A `formula` for a simple null, and the rule by which it treats `free` parameters."
@@ -305,9 +305,7 @@ class Statistic:
     name: str
     formula: Formula
     free: Callable[[Formula, Sample], Array] = minimised
-    of_estimate: Callable[[Whittle, Null, Array, Array], Array] | None = (
-        None  # as `wald_of`, if it has such a form
-    )
+    of_estimate: Callable[[Whittle, Null, Array, Array], Array] | None = None  # such as `wald_of`
     is_steady: bool = False  # whether it only rises away from a lone minimum
     has_sign: bool = False  # whether it has a direction without a root being taken
 
