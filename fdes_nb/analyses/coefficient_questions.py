@@ -6,9 +6,9 @@
 __all__ = []
 
 # %% ../../nbs/library/analyses/coefficient_questions.ipynb #d89d9fbc
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -23,18 +23,24 @@ from ..estimation.estimator import Estimator
 from ..estimation.hypotheses import Null, null_of
 from ..results.intervals import Interval
 from ..results.tests import TestResult, result_of
-from ..significance.coefficients import COEFFICIENT_METHODS, CoefficientMethod, Coefficients
+from ..significance.coefficients import CoefficientMethod, Coefficients
 
 # isort: split
-from ..significance.coefficients import coefficients_of
+from ..significance.coefficients import Integrated, PlugIn, coefficients_of
 from ..significance.integrated import Mixture
-from ..significance.procedures import ALTERNATIVES, outcome_of, procedure_of
+from ..significance.method import Method, Source
+from ..significance.procedures import ALTERNATIVES, METHODS, outcome_of, procedure_of
 from ..significance.pvalues import Options
 from ..significance.shifts import as_fitted, shift_test
 from ..significance.statistics import Sample
+from ..significance.wild_coefficients import WildCoefficient
 from ..terms.term import SHIFT
 
-# %% ../../nbs/library/analyses/coefficient_questions.ipynb #d8f82dca
+# %% ../../nbs/library/analyses/coefficient_questions.ipynb #2c825eee
+COEFFICIENT_METHODS = {method.name: method for method in (Integrated(), WildCoefficient(), PlugIn())}
+_LEVEL = 0.95  # of the intervals in tables
+
+# %% ../../nbs/library/analyses/coefficient_questions.ipynb #069f3895
 @dataclass(frozen=True, eq=False)
 class OnCoefficient(Question):
     "The null that the coefficient `name` has this `value`."
@@ -46,7 +52,9 @@ class OnCoefficient(Question):
 
     @property
     def columns(self) -> list[str]:
-        return [self.name, f"se_{self.name}", "statistic", "pvalue", "mc_error"]
+        is_taken = {"low", "high"} & {self.name, *self.null.model.names}
+        ends = [f"{end}_{self.name}" if is_taken else end for end in ("low", "high")]
+        return [self.name, f"se_{self.name}", *ends, "statistic", "pvalue", "mc_error"]
 
     @property
     def labels(self) -> list[str]:
@@ -77,10 +85,10 @@ class OnCoefficient(Question):
         return [result_of(outcome, ("t", self.method.name, self.alternative), words, self.truth)]
 
     def interval(self, sample: Sample, level: float) -> Interval:
-        "The values of the coefficient that its two-sided test does not reject."
-        coefficients, tail = coefficients_of(sample), (1 - check_number(level, "level", 0, 1)) / 2
+        "The values of the coefficient that its test does not reject."
+        coefficients, level = coefficients_of(sample), check_number(level, "level", 0, 1)
         mixture = self.method.distribution(coefficients, self.name)
-        low, high = mixture.quantile([tail, 1 - tail]).tolist()
+        low, high = mixture.ends(level, self.alternative)
         ends, test = (
             (low, high, low == -np.inf, high == np.inf, ((low, high),)),
             (level, "t", self.method.name),
@@ -88,69 +96,90 @@ class OnCoefficient(Question):
         estimate, notes = coefficients.estimate(self.name)[0], self._doubts(coefficients, mixture)
         return Interval(self.name, estimate, *ends, *test, notes, _has_unit=True)
 
+    def estimate(self, sample: Sample, name: str) -> dict[str, float]:
+        numbers = *coefficients_of(sample).estimate(self.name), *self.interval(sample, _LEVEL)
+        return dict(zip(("estimate", "se", "low", "high"), numbers, strict=True))
+
+    def _mixtures(self, sample: Sample) -> Iterator[Mixture]:
+        "The distribution of the coefficient in each series."
+        if (whole := self.method.shared(Coefficients(sample), self.name)) is not None:
+            return whole.each()
+        return (self.method.distribution(coefficients_of(one), self.name) for one in sample.each())
+
+    def _pvalue(self, mixture: Mixture) -> float:
+        "A large coefficient leaves little of its distribution below the value."
+        side = {"greater": "less", "less": "greater"}.get(self.alternative, self.alternative)
+        return 1.0 if np.isinf(mixture.scales).all() else float(mixture.pvalues(self.value, side))
+
     def table(self, sample: Sample) -> tuple[Array, Notes]:
-        whole, table = self.method.shared(Coefficients(sample), self.name), np.zeros((len(sample.theta), 5))
-        notes = [[*self.method.notes, *Coefficients(sample).blind_spots()] for _ in table]
-        for row, one in zip(table, sample.each(), strict=True):
-            estimate, se = coefficients_of(one).estimate(self.name)
-            row[:4] = (
-                estimate,
-                se,
-                (estimate - self.value) / se,
-                1,
-            )  # a constant without meaning is not rejected
-            if whole is None and np.isfinite(se):
-                row[3] = self.results(one)[0].pvalue
-        if whole is not None:  # a large coefficient leaves little of its distribution below the value
-            side = {"greater": "less", "less": "greater"}.get(self.alternative, self.alternative)
-            table[:, 3] = whole.pvalues(self.value, side)[:, 0]
-        return table, notes
+        rows, notes = [], []
+        for one, mixture in zip(sample.each(), self._mixtures(sample), strict=True):
+            (estimate, se), ends = (
+                coefficients_of(one).estimate(self.name),
+                mixture.ends(_LEVEL, self.alternative),
+            )
+            rows.append([estimate, se, *ends, (estimate - self.value) / se, self._pvalue(mixture), 0])
+            notes.append(list(self._doubts(coefficients_of(one), mixture)))
+        return np.array(rows), notes
 
     def batch(self, estimator: Estimator) -> int:
         return 250
 
     def decided(self, sample: Sample, alpha: float, seed: int, first: int) -> Array:
-        return np.concatenate([self.table(part)[0][:, -2:-1] for part in as_fitted(sample)])
+        return np.array([[self._pvalue(each)] for part in as_fitted(sample) for each in self._mixtures(part)])
 
-# %% ../../nbs/library/analyses/coefficient_questions.ipynb #800ed1c8
+# %% ../../nbs/library/analyses/coefficient_questions.ipynb #2e148dd2
+def disagreement(low: float, high: float, pvalue: float) -> list[Note]:
+    "Why the interval of a shift that was searched for and its p-value say different things, if they do."
+    if (low < 0 < high) == (pvalue > 1 - _LEVEL):
+        return []
+    text = (
+        "the interval for the shift takes its date as given, though it was searched for, and so disagrees "
+        "with the p-value, which allows for the search: go by the p-value for whether there is a shift"
+    )
+    return [Note(text, "searched")]
+
+# %% ../../nbs/library/analyses/coefficient_questions.ipynb #44fb836a
 @dataclass(frozen=True, eq=False)
 class OnSearchedShift(OnCoefficient):
     "The null that there is no shift at any date."
 
     options: Options
+    refits: Method
 
     @property
     def labels(self) -> list[str]:
-        return ["t simulation"]
+        return [f"t {self.refits.name}"]
 
     def _reseeded(self, seed: int) -> "OnSearchedShift":
         return replace(self, options=replace(self.options, seed=new_seed(seed)))
 
     def results(self, sample: Sample) -> list[TestResult]:
         outcome = outcome_of(
-            *shift_test(sample.estimator, np.asarray(sample.series), self.options), "two-sided"
+            *shift_test(
+                sample.estimator, np.asarray(sample.series), self.options, cast(Source, self.refits.source)
+            ),
+            "two-sided",
         )
         words = (
             f"Null hypothesis: no shift, in {self.null.model}. Alternative: one shift, at an unknown date."
         )
         return [
-            result_of(outcome, ("largest F", "simulation", "two-sided"), words, self.truth, has_limit=False)
+            result_of(
+                outcome, ("largest F", self.refits.name, "two-sided"), words, self.truth, has_limit=False
+            )
         ]
 
     def table(self, sample: Sample) -> tuple[Array, Notes]:
-        (result,), estimate = (
-            self._reseeded(self.options.seed).results(sample),
-            Coefficients(sample).estimate(SHIFT),
-        )
-        return np.array([[*estimate, result.statistic, result.pvalue, result.mc_error]]), [
-            list(map(Note, result.notes))
-        ]
+        (result,), numbers = self._reseeded(self.options.seed).results(sample), self.estimate(sample, SHIFT)
+        notes = [*map(Note, result.notes), *disagreement(numbers["low"], numbers["high"], result.pvalue)]
+        return np.array([[*numbers.values(), result.statistic, result.pvalue, result.mc_error]]), [notes]
 
     def decided(self, sample: Sample, alpha: float, seed: int, first: int) -> Array:
         runs = enumerate(as_fitted(sample), seed + first)
         return np.array([[self._reseeded(own).results(part)[0].pvalue] for own, part in runs])
 
-# %% ../../nbs/library/analyses/coefficient_questions.ipynb #929343b9
+# %% ../../nbs/library/analyses/coefficient_questions.ipynb #ea413c04
 def coefficient_names(estimator: Estimator) -> tuple[str, ...]:
     "The coefficients that can be asked about: those of the design, and a shift that is searched for."
     names = dict.fromkeys([*estimator.design.names, *([SHIFT] if estimator.design.searched else [])])
@@ -191,9 +220,12 @@ def on_coefficient(
         raise InputError(
             f"a coefficient has only the statistic 'wald', not {statistic!r}: leave it out", statistic=None
         )
-    chosen = COEFFICIENT_METHODS[
-        check_choice(method or "integrated", f"the method for {name}", COEFFICIENT_METHODS)
-    ]
+    try:
+        chosen = COEFFICIENT_METHODS[
+            check_choice(method or "integrated", f"the method for {name}", COEFFICIENT_METHODS)
+        ]
+    except InputError as error:
+        raise InputError(str(error), method=None) from None
     value, alternative = (
         check_number(value, f"{name} in the null"),
         check_choice(alternative, "alternative", ALTERNATIVES),
@@ -217,10 +249,14 @@ def question_of(
         return OnParameters(null_of(estimator.model, null), procedure, draws)
     if not (name == SHIFT and estimator.design.searched):
         return on_coefficient(estimator, name, null[name], statistics[0], method, alternative)
-    given = on_coefficient(estimator, name, null[name], statistics[0], None, alternative)
-    if given.value != 0 or alternative != "two-sided" or method not in (None, "simulation"):
-        raise InputError("a shift that was searched for is tested against 0, on two sides, by simulation")
-    return OnSearchedShift(**vars(given), options=procedure_of([], None, draws=draws, rng=rng).options)
+    given = on_coefficient(
+        estimator, name, null[name], statistics[0], "wild" if method == "wild" else None, alternative
+    )
+    if given.value != 0 or alternative != "two-sided" or method not in (None, "simulation", "wild"):
+        text = "a shift that was searched for is tested against 0, on two sides, by simulation or by wild"
+        raise InputError(text, null={SHIFT: 0}, alternative="two-sided", method=None)
+    drawing = procedure_of([], None, draws=draws, rng=rng).options
+    return OnSearchedShift(**vars(given), options=drawing, refits=METHODS[method or "simulation"])
 
 
 def table_draws(estimator: Estimator, name: str) -> int | None:
@@ -238,4 +274,6 @@ def coefficient_table(sample: Sample) -> pd.DataFrame:
         if draws := table_draws(estimator, name):
             pvalue = question_of(estimator, {name: 0}, [None], draws=draws, rng=0).results(sample)[0].pvalue
         rows[name] = *coefficients.estimate(name), *mixture.quantile([0.025, 0.975]), pvalue
-    return pd.DataFrame(rows.values(), list(rows), ["estimate", "se", "low", "high", "pvalue"])
+    table = pd.DataFrame(rows.values(), list(rows), ["estimate", "se", "low", "high", "pvalue"])
+    table.attrs["notes"] = tuple(disagreement(*rows[SHIFT][2:])) if estimator.design.searched else ()
+    return table

@@ -57,6 +57,12 @@ class Question:
         "Its tests of one series."
         return []
 
+    def estimate(self, sample: Sample, name: str) -> dict[str, float]:
+        "The `estimate` and `se` of what it calls `name` in one series, and any ends that go with its test."
+        (own, offset), theta = self.null.model.own_name(name), sample.theta[0]
+        place, se = self.null.model.names.index(own), sample.estimator.standard_errors(sample.data[0], theta)
+        return {"estimate": theta[place] - offset, "se": se[place]}
+
     def table(self, sample: Sample) -> tuple[Array, Notes]:
         "A row of numbers for each series, and any doubts. If it `is_shared`, the p-values come later."
         return np.empty((len(sample.theta), 0)), [[] for _ in sample.theta]

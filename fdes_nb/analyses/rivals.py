@@ -10,22 +10,21 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
+import numpy as np
 import pandas as pd
 
 from .checks import reviewed
+from .coefficient_questions import disagreement, question_of
 from .comparison import trusted_method
 from .plans import Plan
-from .questions import OnParameters
-from .spectral_checks import CYCLE, MISFIT
+from .spectral_checks import WRONG_SHAPE
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.notes import Note
 from ..base.parallel import new_seed
 from ..estimation.estimator import Estimator
-from ..estimation.hypotheses import null_of
 from ..results.sensitivity import A_SHIFT, AS_FITTED, Sensitivity, rejection_holds, verdict_on
 from ..results.tests import TestResult
-from ..significance.procedures import procedure_of
 from ..significance.saddlepoint_methods import LONG
 from ..significance.statistics import Sample
 from ..terms.mean import Mean
@@ -67,40 +66,62 @@ class _Row(NamedTuple):
     mean: Mean
 
     def fits_badly(self) -> bool:
-        return any(note.code in (CYCLE, MISFIT) for note in reviewed(self.sample, self.mean)[1][0])
+        return any(note.code in WRONG_SHAPE for note in reviewed(self.sample, self.mean)[1][0])
 
 
 def _retested(
     rival: Rival, values: Array, null: dict[str, float], alternative: str, draws: Any, seed: int
 ) -> _Row:
     plan, sample = rival.plan.with_model(rival.plan.plain.model).fitted(values)
-    estimator, model, theta = sample.estimator, sample.null.model, sample.theta[0]
-    sample = replace(sample, null=null_of(model, null))
+    sample = replace(sample, null=question_of(sample.estimator, null, [None]).null)
     if draws is None and rival.name != AS_FITTED:
-        draws = _draws(estimator)
-    procedure = procedure_of(["lr"], rival.method or trusted_method(sample), alternative, draws, seed)
-    (result,) = OnParameters(sample.null, procedure).results(sample)
-    name, offset = model.own_name(next(iter(null)))
-    place, dates = model.names.index(name), plan.mean.terms[-1].dates if plan.mean.searched else ()
-    numbers = {
-        "estimate": theta[place] - offset,
-        "se": estimator.standard_errors(sample.data[0], theta)[place],
-    }
-    numbers |= {"pvalue": result.pvalue, "mc_error": result.mc_error, "method": result.method}
+        draws = _draws(sample.estimator)
+    method = rival.method or (trusted_method(sample) if sample.null.tested else None)
+    question = question_of(sample.estimator, null, [None], method, alternative, draws, seed)
+    (result,), dates = question.results(sample), plan.mean.terms[-1].dates if plan.mean.searched else ()
+    numbers: dict[str, Any] = {**question.estimate(sample, next(iter(null))), "pvalue": result.pvalue}
+    numbers |= {"mc_error": result.mc_error, "method": result.method}
     return _Row(numbers | {"shift": "".join(map(plan.mean.timeline.text, dates))}, result, sample, plan.mean)
 
+
+def _renamed(null: dict[str, float], mean: Mean, other: Mean) -> dict[str, float]:
+    "The null in the names of an `other` mean: beside a second shift, the first is named by its date."
+    lost = [name for name in mean.owners if name not in other.owners]
+    names = dict(zip(lost, (name for name in other.owners if name not in mean.owners), strict=False))
+    return {names.get(name, name): value for name, value in null.items()}
+
+
+def _label(mean: Mean, name: str) -> str:
+    "A name with its unit of time, if it is a rate."
+    is_rate = name in mean.owners and mean.owners[name].per(mean.timeline)
+    return f"{name} per {mean.timeline.step}" if is_rate else name
+
 # %% ../../nbs/library/analyses/rivals.ipynb #ebef2926
+def _is_news(note: Any, rival: Rival) -> bool:
+    "That the rival shift's date was searched for is no doubt about a coefficient: it is what the row is for."
+    return not (rival.name == A_SHIFT and note.code == "searched" and not note.remedy)
+
+
 def sensitivity_of(
     plan: Plan, values: Array, null: Any, alternative: str, draws: Any, rng: Any
 ) -> Sensitivity:
     "Test `null` on one series under each rival."
-    named, seed = null_of(plan.plain.model, null).named, rng if isinstance(rng, int) else new_seed(rng)
+    asked = question_of(plan.estimator(~np.isnan(values)), null, [None])
+    named, seed = asked.truth or asked.null.named, rng if isinstance(rng, int) else new_seed(rng)
     rows, numbers, notes = {}, {}, list[Note]()
     for rival in rivals_of(plan):
         try:
-            rows[rival.name] = row = _retested(rival, values, named, alternative, draws, seed)
+            own = _renamed(named, plan.mean, rival.plan.mean)
+            rows[rival.name] = row = _retested(rival, values, own, alternative, draws, seed)
             numbers[rival.name] = row.numbers
-            notes += [cast(Note, note).under(rival.name) for note in row.result.notes]
+            notes += [
+                cast(Note, note).under(rival.name) for note in row.result.notes if _is_news(note, rival)
+            ]
+            if (
+                "low" in row.numbers and row.result.draws
+            ):  # the test repeats a search, and the interval cannot
+                ends = (row.numbers[key] for key in ("low", "high", "pvalue"))
+                notes += [note.under(rival.name) for note in disagreement(*ends)]
         except InputError as error:
             if rival.name == AS_FITTED:
                 raise
@@ -110,5 +131,8 @@ def sensitivity_of(
     none_fits = all(row.fits_badly() for row in rows.values())  # which stops at the first model that fits
     table = pd.DataFrame(numbers.values(), pd.Index(list(numbers), name="explanation"))
     survives = bool(rejection_holds(table, named).all()) and not none_fits
-    verdict = verdict_on(table, named, results, none_fits)
-    return Sensitivity(float(table.pvalue.max()), survives, verdict, tuple(notes), table, results, named)
+    label = _label(plan.mean, next(iter(named)))
+    verdict = verdict_on(table, named, results, none_fits, label)
+    return Sensitivity(
+        float(table.pvalue.max()), survives, verdict, tuple(notes), table, results, named, label
+    )

@@ -10,12 +10,13 @@ import numpy as np
 from scipy import fft
 
 from .evidence import Evidence
+from .spectral_checks import unless_low_passed
 from ..base.arrays import Array, Mask
 from ..base.notes import Note
 from ..estimation.periodogram import fourier_frequencies
 from ..estimation.symptoms import SPAN, screened, wandering
+from ..significance.method import refitting_note
 from ..terms.regressors import Design
-from ..timeline.line import Timeline
 
 # %% ../../nbs/library/analyses/series_checks.ipynb #ea5c4823
 _DOMINANT = 0.1
@@ -24,24 +25,38 @@ _FAR = 7  # times the upper quartile of the other values' distances: 8 standard 
 _ROUNDING = 1e-12  # other values that differ by less are one value, as in a series of zeros and ones
 
 
-def _outlier_note(design: Design, series: Array, residuals: Array, timeline: Timeline) -> Note | None:
-    "A note if the largest residual's value is far from the others. Both arrays hold only the observed times."
+_MOST_NAMED = 10
+
+
+def _wild(design: Design, series: Array, residuals: Array) -> Mask:
+    "Which values are far from the others, if the largest residual's is. The arrays hold the observed times."
     largest, basis = np.abs(residuals).argmax(), design.basis[design.times]
-    others = series != series[largest]
-    if 2 * others.sum() <= len(series):
-        return None
-    rest = np.where(others, series, np.median(series[others]))  # which the value cannot bend
-    rest = (rest - rest @ basis @ basis.T)[others]
-    spread = np.quantile(np.abs(rest - np.median(rest)), 0.75)
-    if spread <= _ROUNDING * np.abs(series[others]).max() or _FAR * spread >= abs(residuals[largest]):
-        return None
-    place, copies = int(design.times[others.argmin()]), len(series) - others.sum() - 1
+    wild, found = np.zeros(len(series), bool), series == series[largest]
+    while found.any() and 2 * (wild | found).sum() < len(series):
+        others = ~(wild | found)
+        rest = np.where(others, series, np.median(series[others]))  # which those values cannot bend
+        rest = rest - rest @ basis @ basis.T
+        distances = np.abs(rest - np.median(rest[others]))
+        spread = np.quantile(distances[others], 0.75)
+        if spread <= _ROUNDING * np.abs(series[others]).max() or _FAR * spread >= abs(residuals[largest]):
+            break
+        wild, found = ~others, others & (distances > _FAR * spread)
+    return wild
+
+
+def _outlier_note(evidence: Evidence, series: Array, wild: Mask) -> Note:
+    "A note that names the `wild` values, the furthest first."
+    places = np.flatnonzero(wild)[np.argsort(-np.abs(series[wild] - np.median(series)), kind="stable")]
+    times, timeline = evidence.estimator.design.times, evidence.mean.timeline
+    named = [f"{series[at]:g} at {timeline.place(int(times[at]))}" for at in places[:_MOST_NAMED]]
+    if len(places) > _MOST_NAMED:
+        named.append(f"{len(places) - _MOST_NAMED} more")
+    company = f", with {', '.join(named[1:])}," if len(named) > 1 else ""
     text = (
-        f"the value {series[largest]:g} at {timeline.place(place)}{f' and {copies} more' if copies else ''} "
-        "dominates the series: an outlier hides memory; if it is an error or a code, set it to NaN "
-        "(missing= when reading), and otherwise use method='wild'"
+        f"the value {named[0]}{company} dominates the series: an outlier hides memory; if it is an error or "
+        "a code, set it to NaN (missing= when reading), and otherwise give tests"
     )
-    return Note(text, "outlier", method="wild")
+    return refitting_note(text, "outlier", "wild", evidence.estimator)
 
 # %% ../../nbs/library/analyses/series_checks.ipynb #815ad505
 _FURTHEST = 1.8  # a Brownian bridge passes this with chance 0.3%
@@ -62,11 +77,7 @@ def _unsteady(residuals: Array, log_f: Array) -> Mask:
     return (wandering(fft.irfft(transform, n)) / _limits(n)).max(1) > 1
 
 # %% ../../nbs/library/analyses/series_checks.ipynb #18dbe79f
-_UNSTEADY = Note(
-    "the variance changes over time, so tests reject too often; use method='wild'",
-    "changing variance",
-    method="wild",
-)
+_UNSTEADY = "the variance changes over time, so tests reject too often and intervals are off; give tests"
 
 
 def symptom_limits(n: int) -> tuple[float, ...]:
@@ -85,8 +96,10 @@ def wild_values(evidence: Evidence) -> dict[int, Note]:
     beyond, notes = screened(series, residuals) > symptom_limits(n), {}
     if len(rows := np.flatnonzero(beyond[:, 0] | beyond[:, 1])):
         log_f = evidence.estimator.model.log_spectrum(evidence.theta[rows], fourier_frequencies(n))
-        notes = dict.fromkeys(rows[_unsteady(residuals[rows], log_f)].tolist(), _UNSTEADY)
+        note = refitting_note(_UNSTEADY, "changing variance", "wild", evidence.estimator)
+        unsteady = rows[_unsteady(residuals[rows], log_f)].tolist()
+        notes = unless_low_passed(dict.fromkeys(unsteady, note), evidence)
     for row in np.flatnonzero(beyond[:, 2]).tolist():
-        if note := _outlier_note(design, series[row], residuals[row], evidence.mean.timeline):
-            notes[row] = note
+        if (wild := _wild(design, series[row], residuals[row])).any():
+            notes[row] = _outlier_note(evidence, series[row], wild)
     return notes

@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from .evidence import Evidence, linear_parts, where
+from .peaks import CYCLE, Peak, cycle_note
 from ..base.arrays import Array, Mask
 from ..base.notes import Note
 from ..estimation.periodogram import cosine_bell, fourier_frequencies, ordinates_of
@@ -41,18 +42,66 @@ def is_drifting(evidence: Evidence) -> Mask:
     lag_one = ordinates @ cosines_of(n)[:, 1] / ordinates.sum(-1)
     return steep | (lag_one > max(_WALK_FLOOR, 1 - _WALK_SHORTFALL / n))
 
-# %% ../../nbs/library/analyses/spectral_checks.ipynb #3a81988f
+# %% ../../nbs/library/analyses/spectral_checks.ipynb #562054d2
+_BANDS, _COLLAPSE = 24, 100
+_FEWEST = 64  # ordinates, for those bands
+
+
+def _strides(evidence: Evidence, steep: Mask) -> dict[int, int]:
+    "For each `steep` row that was low-passed, how many steps it takes to hold one value's worth."
+    n, m, rows = evidence.estimator.n, evidence.estimator.m, np.flatnonzero(steep)
+    if not len(rows) or evidence.residuals is None or m < _FEWEST:
+        return {}
+    scaled = ordinates_of(evidence.residuals[rows], cosine_bell(n, 0.5)) * fourier_frequencies(n) ** 3
+    edges = np.unique(np.geomspace(1, m / 4, _BANDS).astype(int)) * 4
+    levels = np.array([np.median(band, axis=1) for band in np.split(scaled, edges[:-1], axis=1)]).T
+    top = levels.argmax(1)
+    is_cut = (top > 0) & (levels.max(1) > _COLLAPSE * levels[:, -1])
+    strides = np.maximum(np.ceil(m / edges[np.maximum(top - 1, 0)]), 2).astype(int)
+    return dict(zip(rows[is_cut].tolist(), strides[is_cut].tolist(), strict=True))
+
+
+def _is_level(evidence: Evidence) -> Mask:
+    "Whether the largest ordinate is not among the lowest, or their slope is well short of that of d = 1/2."
+    lowest = evidence.spectra[0][:, : int(evidence.estimator.n**0.5)]
+    run = -2 * np.log(np.arange(1, lowest.shape[1] + 1))
+    run -= run.mean()
+    d, se = np.log(lowest + 1e-300) @ run / (run @ run), np.pi / np.sqrt(6 * run @ run)
+    return (d + 2 * se < 0.5) | (evidence.spectra[0].argmax(1) >= lowest.shape[1])
+
+# %% ../../nbs/library/analyses/spectral_checks.ipynb #91117739
 _NEARLY_ONE = 0.9  # untapered, a true d above 1 is estimated as about 1
 OVERDIFFERENCED = -0.55
 
 
+def unless_low_passed(notes: dict[int, Note], evidence: Evidence) -> dict[int, Note]:
+    "The notes on the other series: where frequencies are gone, the fit misleads every check."
+    filtered = _strides(evidence, is_drifting(evidence)) if notes else {}
+    return {row: note for row, note in notes.items() if row not in filtered}
+
+
 def drifting(evidence: Evidence) -> dict[int, Note]:
-    "A series that is not stationary."
-    text = (
-        "the fit looks like a series that is not stationary (d of 0.5 or more, or an AR root near 1); "
-        "consider differencing it (x.diff().dropna())"
-    )
-    return where(is_drifting(evidence), Note(text, "not stationary"))
+    "A series that is not stationary, unless the model says so itself; or one that was low-passed."
+    estimator, model, steep = evidence.estimator, evidence.estimator.model, is_drifting(evidence)
+    if not steep.any():
+        return {}
+    notes, doubt = {}, "the fit looks like a series that is not stationary"
+    if model.memory_range[0] < 0.5:
+        text = (
+            f"{doubt} (d of 0.5 or more, or an AR root near 1); consider differencing it (x.diff().dropna())"
+        )
+        notes = where(wanders := steep & ~_is_level(evidence), Note(text, "not stationary"))
+        if not estimator.leaks:
+            holds = (model.memory(evidence.theta) >= 0.5) & ~evidence.sample.estimate.on_boundary
+            text = f"{doubt}, so it has no mean to return to; the {estimator.likelihood} likelihood allows for that"
+            notes |= where(wanders & holds, Note(text, "not stationary"))
+    for row, stride in _strides(evidence, steep).items():
+        text = (
+            "the series has almost no power at high frequencies, as after a low-pass filter, and that passes "
+            f"for memory; keep one value in every {stride} (x[::{stride}])"
+        )
+        notes[row] = Note(text, "low-passed")
+    return notes
 
 
 def leaking(evidence: Evidence) -> dict[int, Note]:
@@ -63,9 +112,12 @@ def leaking(evidence: Evidence) -> dict[int, Note]:
     d = evidence.theta[:, model.names.index("d")]
     text = (
         "without a taper the estimate of d cannot follow a true value above 1 or below -0.5, so it may be "
-        "further out than this; use a taper (taper='hann'), or for d above 1 difference the series"
+        "further out than this; use a taper (taper='hann')"
     )
-    return where((d > _NEARLY_ONE) | (d < OVERDIFFERENCED), Note(text, "leakage", taper="hann"))
+    if (is_high := d > _NEARLY_ONE).any():
+        is_high &= ~_is_level(evidence)
+    notes = where(is_high | (d < OVERDIFFERENCED), Note(text, "leakage", taper="hann"))
+    return unless_low_passed(notes, evidence)
 
 # %% ../../nbs/library/analyses/spectral_checks.ipynb #01a25e92
 _NEAREST, _FARTHEST = 2, 8  # the very next ordinate is left out, since a cycle leaks into it
@@ -98,23 +150,21 @@ def _chances(ordinates: Array) -> Array:
     return chances
 
 # %% ../../nbs/library/analyses/spectral_checks.ipynb #3b881fc9
-CYCLE, MISFIT = "cycle", "lack of fit"  # the codes of the notes which say that a spectrum has the wrong shape
-
-
-def _cycle(period: float, evidence: Evidence) -> Note:
-    whole, n, timeline = round(period), evidence.estimator.n, evidence.mean.timeline
-    period = whole if abs(n / whole - n / period) < 1 else period  # the same to the periodogram's resolution
-    text = f"the series has a cycle of period {timeline.duration(period)}"
-    if (seasonal := timeline.season_for(period, evidence.estimator.design.observed)) is None:
-        return Note(text, CYCLE)
-    return Note(
-        f"{text}; if it is seasonal, give each season a mean (seasonal={seasonal})", CYCLE, seasonal=seasonal
-    )
+MISFIT = "lack of fit"
+WRONG_SHAPE = CYCLE, MISFIT, "low-passed"  # the codes of the notes on a spectrum of the wrong shape
 
 
 def _misfit(what: str, model: Model, count: int) -> Note:
-    advice = f"try {model.advice(count)}, or rank the orders with select_order"
-    return Note(f"the model shows lack of fit: {what}; {advice}", MISFIT, model=model.wider(count))
+    return Note(
+        f"the model shows lack of fit: {what}; try {model.advice(count)}", MISFIT, model=model.wider(count)
+    )
+
+
+def _hump(period: float, evidence: Evidence) -> Note:
+    what = (
+        f"the series swings more than it allows at periods around {evidence.mean.timeline.duration(period)}"
+    )
+    return _misfit(what, evidence.estimator.model, 2)
 
 # %% ../../nbs/library/analyses/spectral_checks.ipynb #99cbb5b1
 RARE = 1e-3  # how often each check may speak up on a series that follows the model
@@ -123,12 +173,17 @@ _SHARP = 1e-4  # the chance of one given ordinate, which is known to be high, st
 
 def _peak_notes(evidence: Evidence) -> dict[int, Note]:
     "By row, a note on a cycle or on a broad hump."
-    estimator, (ordinates, ratios), timeline = evidence.estimator, evidence.spectra, evidence.mean.timeline
+    estimator, (ordinates, ratios) = evidence.estimator, evidence.spectra
     n, m, steep = estimator.n, ordinates.shape[1], is_drifting(evidence)
     period, bound = largest_peak(ratios, n)
     unexplained = (bound < RARE) & (period <= n / _FIRST_CYCLE)
+
+    def explained(row: int, j: int) -> Note:
+        peak = Peak(evidence, row, j, steep[row] and not estimator.design.has_gaps)
+        return cycle_note(peak) or _hump(n / j, evidence)
+
     if m <= _FARTHEST:  # too few neighbours to compare with
-        return {row: _cycle(period[row], evidence) for row in np.flatnonzero(unexplained).tolist()}
+        return {row: explained(row, round(n / period[row])) for row in np.flatnonzero(unexplained).tolist()}
     # With one parameter and no trend the model cannot absorb a cycle, so the ratios have shown it.
     rows = np.arange(len(steep)) if len(estimator.model.names) > 1 else (unexplained | steep).nonzero()[0]
     if not len(rows):
@@ -145,10 +200,9 @@ def _peak_notes(evidence: Evidence) -> dict[int, Note]:
         sharp[peak] |= unexplained[row] and chances[at, peak] < _SHARP
         if sharp.any():
             first = int(sharp.argmax())  # it may be the lower of two neighbours that share a cycle
-            notes[row] = _cycle(n / (1 + first + int(ordinates[row, first : first + 2].argmax())), evidence)
+            notes[row] = explained(row, 1 + first + int(ordinates[row, first : first + 2].argmax()))
         else:
-            hump = f"the series swings more than it allows at periods around {timeline.duration(period[row])}"
-            notes[row] = _misfit(hump, estimator.model, 2)
+            notes[row] = _hump(period[row], evidence)
     return notes
 
 # %% ../../nbs/library/analyses/spectral_checks.ipynb #5ef6791b
@@ -190,4 +244,4 @@ def wrong_shape(evidence: Evidence) -> dict[int, Note]:
     "The check for a cycle, a hump, or short memory that the model lacks."
     what, model = "short-range dependence is left over, which can pass for memory", evidence.estimator.model
     waves = {row: _misfit(what, model, 1) for row in np.flatnonzero(_has_wave(evidence)).tolist()}
-    return waves | _peak_notes(evidence)
+    return unless_low_passed(waves | _peak_notes(evidence), evidence)

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/library/analyses/trends.ipynb #4c8bbd8e
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy import special
 from .coefficient_questions import lacks, on_coefficient
 from ..base.arrays import Array, frozen
 from ..base.errors import InputError, check_count, check_number
+from ..base.notes import Note
 from ..base.reports import p_text
 from ..results.forecast import Forecast
 from ..results.trends import Trend
@@ -41,18 +43,37 @@ def least_squares(design: Design, series: Array, place: int) -> tuple[Array, Arr
     variance = np.square(design.residuals(series)).sum(-1) / df
     return series[..., design.times] @ weights, np.sqrt(variance * (weights @ weights)), df
 
-# %% ../../nbs/library/analyses/trends.ipynb #d1011eb8
-def trend_of(mean: Mean, sample: Sample, series: pd.Series, level: float) -> Trend:
+# %% ../../nbs/library/analyses/trends.ipynb #f1562298
+def inherited(notes: Sequence[str], method: str = "") -> tuple[str, ...]:
+    "The notes of a fit that bear on a result: not the count of its gaps, nor what this `method` mends."
+    return tuple(
+        note
+        for note in notes
+        if not (isinstance(note, Note) and (note.code == "gaps" or note.remedy.get("method") == method))
+    )
+
+
+def _finding(mean: Mean, subject: str, slope: float) -> tuple[str, str]:
+    "The slope in words, and a caution if other regressors share the series' change with it."
+    per, held = (
+        mean.timeline.per[0],
+        [name for name, term in mean.owners.items() if term.is_listed and not term.slope],
+    )
+    if not held:
+        return f"{subject} {'rose' if slope > 0 else 'fell'} by {abs(slope):.3g} per {per}", ""
+    names = ", ".join(held)
+    caution = f" That is not the whole change in {subject}, part of which may go with {names}."
+    return f"with {names} held fixed, the trend in {subject} is {slope:.3g} per {per}", caution
+
+# %% ../../nbs/library/analyses/trends.ipynb #f0709238
+def trend_of(mean: Mean, sample: Sample, series: pd.Series, level: float, method: Any = None) -> Trend:
     "The trend of one series."
     estimator, design, timeline = sample.estimator, sample.estimator.design, mean.timeline
     if (name := mean.slope) is None:
         raise lacks("trend", design.names)
-    interval, (per, steps) = (
-        on_coefficient(estimator, name, 0, None, None).interval(sample, level),
-        timeline.per,
-    )
+    question, (per, steps) = on_coefficient(estimator, name, 0, None, method), timeline.per
+    interval, pvalue = question.interval(sample, level), question.results(sample)[0].pvalue
     slope, low, high = (steps * x for x in (interval.estimate, *interval))
-    pvalue = float(coefficients_of(sample).mixtures[name].pvalues(0))
     naive, se, df = least_squares(design, steps * series.to_numpy(), design.names.index(name))
     half = se * special.stdtrit(df, (1 + level) / 2)
     plain = naive, naive - half, naive + half, 2 * special.stdtr(df, -abs(naive / se))
@@ -60,19 +81,29 @@ def trend_of(mean: Mean, sample: Sample, series: pd.Series, level: float) -> Tre
     span = f"From {first} to {last}" if timeline.steps_a_year else f"Over {len(series):,} steps"
     noise = f"{estimator.model} noise with d = {estimator.model.memory(sample.theta[0]):.2f}"
     interval_text = f"{100 * level:g}% interval for the slope {low:.3g} to {high:.3g}"
-    change = f"{'rose' if slope > 0 else 'fell'} by {abs(slope):.3g} per {per}"
     subject = "the series" if series.name in (None, "value") else series.name
+    finding, caution = _finding(mean, str(subject), slope)
     sentence = (
-        f"{span}, {subject} {change} ({interval_text}; p {p_text(pvalue, equals=True)}), "
+        f"{span}, {finding} ({interval_text}; p {p_text(pvalue, equals=True)}), "
         f"which is {'more than' if pvalue <= 1 - level else 'no more than'} {noise} can explain, "
-        "allowing for the uncertainty in its parameters."
+        f"{question.method.allows}.{caution}"
     )
     run = (np.arange(len(series)) - design.times.mean()) / steps
     drawn = pd.DataFrame(
         np.transpose([series, mean_line(mean, sample), run]), series.index, [series.name or "value", 1, 2]
     )
     return Trend(
-        slope, low, high, pvalue, per, level, sentence, interval.notes, tuple(map(float, plain)), drawn
+        slope,
+        low,
+        high,
+        pvalue,
+        per,
+        level,
+        sentence,
+        interval.notes,
+        tuple(map(float, plain)),
+        drawn,
+        interval.method,
     )
 
 # %% ../../nbs/library/analyses/trends.ipynb #5fb58a1f

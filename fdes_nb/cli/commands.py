@@ -12,6 +12,7 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ from ..inference.fits import Fit, fit
 from ..models.arfima import ARFIMA
 from ..results.forecast import Forecast
 from ..results.intervals import Interval
+from ..results.sensitivity import Sensitivity
 from ..results.trends import Trend
 from ..significance.procedures import METHODS
 
@@ -39,11 +41,22 @@ from ..significance.procedures import METHODS
 JSON_FORMAT = 1
 
 
-def _shown(result: Any) -> str:
-    "A result as it prints, with flags in place of the options that its notes name."
-    if not (notes := getattr(result, "notes", ())):
-        return str(result)
-    return str(replace(result, notes=tuple(map(in_flags, notes))))
+def _shown(result: Any, said: Sequence[str] = ()) -> str:
+    "A result as it prints, with flags in place of the options that its notes name, less the notes `said`."
+    if notes := getattr(result, "notes", ()):
+        result = copy(result)  # which keeps what it has computed
+        vars(result)["notes"] = tuple(in_flags(note) for note in notes if note not in said)
+    return str(result)
+
+
+def _flagged(facts: Any) -> Any:
+    "Facts for JSON, with flags in the `notes` at every depth."
+    if isinstance(facts, dict):
+        return {
+            key: list(map(in_flags, each)) if key == "notes" and isinstance(each, list) else _flagged(each)
+            for key, each in facts.items()
+        }
+    return list(map(_flagged, facts)) if isinstance(facts, list) else facts
 
 
 @dataclass(frozen=True)
@@ -57,11 +70,13 @@ class Answer:
 
     def joined(self, text: Sequence[object], facts: dict[str, Any], drawn: Callable[[], Any]) -> "Answer":
         "This answer with more of each."
-        return Answer(self.read, [*self.text, *map(_shown, text)], self.facts | facts, [*self.drawn, drawn])
+        shown = [_shown(each, self.facts["notes"]) for each in text]
+        return Answer(self.read, [*self.text, *shown], self.facts | facts, [*self.drawn, drawn])
 
 
 def _described(read: str, fitted: Fit) -> Answer:
-    return Answer(read, [_shown(fitted)], {"format": JSON_FORMAT} | fitted.to_dict(), [lambda: fitted])
+    facts = {"format": JSON_FORMAT} | fitted.to_dict()
+    return Answer(read, [_shown(fitted)], facts, [lambda: fitted])
 
 
 def _fitted(options: Namespace) -> tuple[Fit, Answer, pd.DataFrame | None]:
@@ -125,7 +140,11 @@ def _test(options: Namespace) -> Answer:
     if coefficient_in(fitted.estimator, null):
         if options.compare:
             raise InputError("--compare is for a null on the model's parameters, not on a coefficient")
-        return _one_test(fitted, answer, null, options)
+        answer = _one_test(fitted, answer, null, options)
+        if is_chosen:
+            return answer
+        rivals = fitted.sensitivity(null, options.seed, alternative=options.alternative)
+        return _with(answer, "sensitivity", rivals)
     null_of(fitted.model, null)
     null = in_own_terms(fitted.model, null)
     if is_chosen:
@@ -141,7 +160,7 @@ def _test(options: Namespace) -> Answer:
     return Answer(answer.read, overview.paragraphs(), facts, drawn)
 
 # %% ../../nbs/library/cli/commands.ipynb #d16ff453
-def _with(answer: Answer, key: str, result: Interval | Trend | Forecast) -> Answer:
+def _with(answer: Answer, key: str, result: Interval | Trend | Forecast | Sensitivity) -> Answer:
     facts = {key: result.to_dict(), "notes": [*answer.facts["notes"], *result.notes]}
     return answer.joined([result], facts, lambda: result)
 
@@ -157,7 +176,9 @@ def _interval(options: Namespace) -> Answer:
 
 def _trend(options: Namespace) -> Answer:
     fitted, answer, _ = _fitted(options)
-    answer = _with(replace(answer, drawn=[]), "trend", fitted.trend(options.level))
+    answer = _with(
+        replace(answer, drawn=[]), "trend", fitted.trend(options.level, vars(options).get("method"))
+    )
     return replace(answer, text=answer.text[::-1])
 
 
@@ -225,7 +246,7 @@ def respond(options: Namespace) -> None:
         raise OSError(errno.EBADF, "it is closed")
     if options.json:
         print(answer.read, *(f"warning: {in_flags(doubt)}" for doubt in doubts), sep="\n", file=sys.stderr)
-        print(json.dumps(plain(answer.facts | {"notes": list(map(in_flags, doubts))}), allow_nan=False))
+        print(json.dumps(_flagged(plain(answer.facts | {"notes": doubts})), allow_nan=False))
     else:
         print(answer.read, *answer.text, sep="\n\n", flush=True)
         for doubt in doubts:

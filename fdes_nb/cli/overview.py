@@ -60,8 +60,23 @@ def _intervals(fit: Fit, names: list[str], seed: int) -> tuple[list[Interval], l
             intervals.append(fit.confint(name, method=method, rng=seed))
             lines.append(_interval_text(intervals[-1]))
         except InputError as error:
-            lines.append(f"{name} = {fit.params[name]:.3f}, with no 95% interval: {error}")
+            lines.append(f"{name} = {fit.params[name]:.3f}, with no 95% interval: {in_flags(str(error))}")
     return intervals, lines
+
+
+def _disagreement(intervals: list[Interval], test: TestResult) -> list[str]:
+    "Why the intervals and the p-value to report say different things about the null, if they do."
+    if not intervals or all(each.contains(test.null[each.name]) for each in intervals) == (
+        test.pvalue > 0.05
+    ):
+        return []
+    if len(test.null) > 1:
+        why = "each interval is for one parameter, and the test is of all together"
+    elif test.alternative != "two-sided":
+        why = "the interval has two sides, and the test has one"
+    else:
+        why = "they come from different methods or draws"
+    return [f"The interval and the p-value disagree, since {why}; go by the p-value."]
 
 
 def _papers_test(fit: Fit, null: dict[str, float], alternative: str, seed: int) -> dict[str, TestResult]:
@@ -122,4 +137,5 @@ def overview_of(fit: Fit, null: dict[str, float], alternative: str, seed: int) -
     tests = {f"likelihood ratio {how} (the one to report)": default}
     tests |= _papers_test(fit, null, alternative, seed)
     tests["the textbook Wald test"] = fit.test(null, "wald", "chi2", alternative)
-    return Overview(fit, rivals, *_intervals(fit, list(null), seed), tests)
+    intervals, lines = _intervals(fit, list(null), seed)
+    return Overview(fit, rivals, intervals, lines + _disagreement(intervals, default), tests)

@@ -25,7 +25,7 @@ from ..analyses.evidence import Check
 from ..analyses.levels import experiment_like
 from ..analyses.plans import Plan, plan_of
 from ..analyses.rivals import sensitivity_of
-from ..analyses.trends import forecast_of, trend_of
+from ..analyses.trends import forecast_of, inherited, trend_of
 from ..base.arrays import Array, as_numbers, frozen, has_labels, is_pair, labelled
 from ..base.errors import InputError, warn
 from ..base.reports import Report, Summary, announced, as_sentences, p_text, plain, summarise
@@ -88,6 +88,12 @@ def plot_fit(fit: "Fit", ax: "Axes | None" = None) -> "Axes":
     return ax
 
 # %% ../../nbs/library/inference/fits.ipynb #8bbff125
+_ON_ERRORS = (
+    "a coefficient's std. error takes the model's parameters as known, and so may be too small; "
+    "its interval and p-value here, by the method integrated, do not"
+)
+
+
 def heading_of(fit: "Fit") -> str:
     "What was fitted to what, and how, in one line."
     estimator, design, mean = fit.estimator, fit.estimator.design, fit._any_plan.mean
@@ -119,10 +125,12 @@ def _summary(fit: "Fit") -> Summary:
     if "d" in se and "H" not in se:
         table.append(["H = d + 1/2", f"{fit.params['d'] + 0.5:.3f}", f"{se['d']:.3f}"])
     table.append(["sigma2", f"{fit.sigma2:.4g}", "known" if fit.estimator.form.known else ""])
+    notes = list(fit.notes)
     if fit._shows_coefficients:
         table = [[*table[0], "95% low", "high", "p-value"], *([*row, "", "", ""] for row in table[1:])]
-        table += _coefficient_rows(fit)
-    return summarise([heading_of(fit)], table, as_sentences(fit.notes))
+        table += (rows := list(_coefficient_rows(fit)))
+        notes += [*fit._coef.attrs.get("notes", ()), *([_ON_ERRORS] if rows and fit.model.names else [])]
+    return summarise([heading_of(fit)], table, as_sentences(notes))
 
 # %% ../../nbs/library/inference/fits.ipynb #5a7ce507
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,8 +154,9 @@ class Fit(Report):
     model, likelihood, n, name
         The model, the likelihood in use, and the length (gaps included) and name of the series.
     coef : DataFrame
-        A row for each regressor: its `estimate` and `se` by GLS, and a 95% interval from `low` to `high` and
-        a `pvalue` that allow for the uncertainty in the model's parameters. The trend is per time step, and
+        A row for each regressor: its `estimate` and `se` by GLS, which take the model's parameters as known,
+        and a 95% interval from `low` to `high` and a `pvalue`, which allow for their uncertainty.
+        The trend is per time step, and
         each season is measured from the first. The constant's interval is infinite if d may be 0.5 or more.
     shifts : tuple
         The first time of each new level.
@@ -232,6 +241,8 @@ class Fit(Report):
     @property
     def coef(self) -> pd.DataFrame:
         "A row for each regressor."
+        for note in self._coef.attrs.get("notes", ()):
+            warn(note)
         return self._coef.copy()
 
     @cached_property
@@ -354,7 +365,7 @@ class Fit(Report):
             "shifts": [time if isinstance(time, int | float) else time_text(time) for time in self.shifts],
         }
         if self._shows_coefficients:
-            facts["coef"] = self._coef.to_dict("index")
+            facts |= {"coef": self._coef.to_dict("index"), "coef_notes": self._coef.attrs.get("notes", ())}
         return plain(facts)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -405,7 +416,7 @@ class Fit(Report):
         method : str, optional
             The reference distribution: `"simulation"` (the default), `"wild"` (if the variance changes),
             `"double"`, `"exact"`, `"fdes"`, `"exponential"`, `"bootstrap"` or `"chi2"`. For a coefficient,
-            `"integrated"` (the default) or `"chi2"`. It may also be a `Method` of your own.
+            `"integrated"` (the default), `"wild"` or `"chi2"`. It may also be a `Method` of your own.
         alternative : {"two-sided", "greater", "less"}, default "two-sided"
             One side needs a null on one parameter.
         draws : int, optional
@@ -466,7 +477,7 @@ class Fit(Report):
         Parameters
         ----------
         null, rng, alternative
-            As for `Fit.test`; the null is on the model's parameters.
+            As for `Fit.test`; the null is on the model's parameters, or on one coefficient.
         draws : int, optional
             The simulated series for each test. By default a rival gets 999, or fewer if refits are costly.
 
@@ -484,13 +495,15 @@ class Fit(Report):
         """
         return announced(sensitivity_of(*self._kept(), null, alternative, draws, rng))
 
-    def trend(self, level: float = 0.95) -> Trend:
+    def trend(self, level: float = 0.95, method: str | None = None) -> Trend:
         """The linear trend per year, with an interval and a p-value that allow for the memory.
 
         Parameters
         ----------
         level
             As for `Fit.confint`.
+        method : {"integrated", "wild", "chi2"}, optional
+            As for a coefficient in `Fit.test`. `"wild"` also allows for changing variance.
 
         Returns
         -------
@@ -503,7 +516,8 @@ class Fit(Report):
         >>> round(fd.fit(fd.datasets.nile(), fd.ARFIMA(), detrend="linear").trend().slope, 1)
         -2.9
         """
-        return announced(trend_of(self._kept()[0].mean, self._sample, self.series, level))
+        trend = announced(trend_of(self._kept()[0].mean, self._sample, self.series, level, method))
+        return replace(trend, notes=(*trend.notes, *inherited(self.notes, trend.method)))
 
     def forecast(self, steps: int, level: float = 0.95, exog: Any = None) -> Forecast:
         """Forecast the next values, with intervals that allow for the uncertainty in the parameters.
@@ -528,7 +542,8 @@ class Fit(Report):
         >>> round(fd.fit(fd.datasets.nile(), fd.ARFIMA()).forecast(5).mean[1971])
         803
         """
-        return announced(forecast_of(self._kept()[0].mean, self._sample, self.series, steps, level, exog))
+        forecast = announced(forecast_of(self._kept()[0].mean, self._sample, self.series, steps, level, exog))
+        return replace(forecast, notes=(*forecast.notes, *inherited(self.notes)))
 
     def level_check(
         self,

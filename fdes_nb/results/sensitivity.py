@@ -33,9 +33,24 @@ def rejection_holds(table: pd.DataFrame, null: dict[str, float]) -> pd.Series:
     side = np.sign(table.estimate - next(iter(null.values())))
     return (table.pvalue <= _ALPHA) & ((side == side[AS_FITTED]) | (len(null) > 1))
 
+
+def _range_text(row: pd.Series, value: float) -> str:
+    "What remains possible: a coefficient's own interval, or two standard errors around a parameter."
+    if "low" not in row:
+        low, high = row.estimate + np.array([-2, 2]) * row.se
+        return f"anywhere from about {min(low, value):.2f} to {max(high, value):.2f}"
+    low, high = min(row.low, value), max(row.high, value)
+    if np.isinf(low) != np.isinf(high):
+        return f"as high as {high:.3g}" if np.isinf(low) else f"as low as {low:.3g}"
+    return f"anywhere from {low:.3g} to {high:.3g}"
+
 # %% ../../nbs/library/results/sensitivity.ipynb #bc2085ea
 def verdict_on(
-    table: pd.DataFrame, null: dict[str, float], results: dict[str, TestResult], none_fits: bool
+    table: pd.DataFrame,
+    null: dict[str, float],
+    results: dict[str, TestResult],
+    none_fits: bool,
+    label: str = "",
 ) -> str:
     (name, value), words = next(iter(null.items())), " and ".join(f"{k} = {v:g}" for k, v in null.items())
     about_memory = len(null) == 1 and (name, value) in (("d", 0), ("H", 0.5))
@@ -45,8 +60,7 @@ def verdict_on(
         return f"p {result_p_text(results[row], equals=True)}"
 
     def possible(row: str) -> str:
-        low, high = table.estimate[row] + np.array([-2, 2]) * table.se[row]
-        return f"{name} could be anywhere from about {min(low, value):.2f} to {max(high, value):.2f}"
+        return f"{label or name} could be {_range_text(table.loc[row], value)}"
 
     if not holds[AS_FITTED]:
         doubt = (
@@ -68,6 +82,9 @@ def verdict_on(
     if not failed:
         finding = "long memory" if table.estimate[AS_FITTED] > value else "anti-persistence"
         claim = f" That is evidence of {finding}." if about_memory and not untried else ""
+        if "low" in table and not untried:
+            side = "above" if table.estimate[AS_FITTED] > value else "below"
+            claim = f" That is evidence that the coefficient of {name} is {side} {value:g}."
         every = "the rivals that were tried" if untried else "every rival"
         largest = p(table.pvalue.idxmax())
         stands = f"{words} is rejected, and this survives {every}: {_listed(survived)} (largest {largest})."
@@ -96,6 +113,8 @@ class Sensitivity(Report):
     table : DataFrame
         A row for the fit as it is and for each rival: the `estimate` and `se` of the null's first parameter,
         the `pvalue`, its `mc_error` and `method`, and the date of a `shift` that was searched for.
+        A coefficient, whose `se` takes the model's parameters as known, also has the `low` and `high` of the
+        95% interval that goes with its test; a trend is per time step.
     pvalue : float
         The largest p-value, which is valid if any one of the explanations is right.
     survives : bool
@@ -125,6 +144,7 @@ class Sensitivity(Report):
     _table: pd.DataFrame = field(repr=False)
     _results: dict[str, TestResult] = field(repr=False)
     _null: dict[str, float] = field(repr=False)
+    _label: str = field(default="", repr=False)  # the first name, with its unit
 
     @property
     def table(self) -> pd.DataFrame:
@@ -147,15 +167,15 @@ class Sensitivity(Report):
         )
 
     def _rows(self) -> list[list[str]]:
-        rows = [["allowing for", next(iter(self._null)), "std. error", "p-value"]]
+        has_ends = "low" in self._table
+        shown = {"low": "95% low", "high": "high"} if has_ends else {"se": "std. error"}
+        rows = [["allowing for", self._label or next(iter(self._null)), *shown.values(), "p-value"]]
         for name, row in self._table.iterrows():
             label = f"a shift, at {row['shift']}" if name == A_SHIFT and row["shift"] else str(name)
-            result = self._results.get(str(name))
-            cells = (
-                [f"{row.estimate:.3f}", f"{row.se:.3f}", result_p_text(result)]
-                if result
-                else ["", "", "not tried"]
-            )
+            cells = [*[""] * (1 + len(shown)), "not tried"]
+            if result := self._results.get(str(name)):
+                numbers = [format(row[key], ".4g" if has_ends else ".3f") for key in ("estimate", *shown)]
+                cells = [*numbers, result_p_text(result)]
             rows.append(["nothing more" if name == AS_FITTED else label, *cells])
         return rows
 
@@ -163,7 +183,7 @@ class Sensitivity(Report):
         return summarise([], self._rows(), [self.verdict, *as_sentences(self.notes)])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each estimate with two standard errors and its p-value, against the null's value.
+        """Draw each estimate with its error bar and its p-value, against the null's value.
 
         Parameters
         ----------
@@ -182,17 +202,20 @@ class Sensitivity(Report):
         'd, with two standard errors'
         """
         (name, value), table = next(iter(self._null.items())), self._table
-        ax, holds = (
-            axes(ax, xlabel=f"{literal(name)}, with two standard errors"),
-            rejection_holds(table, self._null),
-        )
+        bars, what = np.array([2 * table.se] * 2), "two standard errors"
+        if "low" in table:  # the open end of a one-sided interval gets no bar
+            bars, what = (
+                np.abs(table[["low", "high"]].T.to_numpy() - table.estimate.to_numpy()),
+                "its 95% interval",
+            )
+        ax = axes(ax, xlabel=f"{literal(self._label or name)}, with {what}")
+        holds, bars = rejection_holds(table, self._null), np.nan_to_num(bars, posinf=0)
         for place, (row, stands) in enumerate(zip(table.itertuples(), holds, strict=True)):
             colour = COLOURS.get(row.method, "none")
-            ax.errorbar(
-                row.estimate, place, xerr=2 * row.se, fmt="o", color=colour, mfc=colour if stands else "white"
-            )
+            fill = colour if stands else "white"
+            ax.errorbar(row.estimate, place, xerr=bars[:, [place]], fmt="o", color=colour, mfc=fill)
         labels = [
-            f"{literal(row[0])}\np {row[3] if row[3][0] in '<n' else '= ' + row[3]}"
+            f"{literal(row[0])}\np {row[-1] if row[-1][0] in '<n' else '= ' + row[-1]}"
             for row in self._rows()[1:]
         ]
         ax.axvline(value, color=COLOURS["truth"], lw=0.8)

@@ -51,7 +51,9 @@ class Trend(Report):
     sentence : str
         The result in words.
     notes : tuple of str
-        The reasons to doubt it.
+        The reasons to doubt it, those of the fit included.
+    method : str
+        How the interval and the p-value were found.
 
     Examples
     --------
@@ -71,6 +73,7 @@ class Trend(Report):
     notes: tuple[str, ...]
     _naive: tuple[float, ...] = field(repr=False)
     _drawn: pd.DataFrame = field(repr=False)
+    method: str = "integrated"
 
     @property
     def least_squares(self) -> dict[str, float]:

@@ -58,11 +58,26 @@ class Coefficients:
             Mixture(np.ones(1), self.unit * centre, self.unit * scale, problem.df) for centre, scale in pairs
         ]
 
+    def row(self, name: str) -> Array:
+        "The regressors (1, k) of the target that is one coefficient."
+        return np.array([[each == name for each in self.design.names]], float)
+
     def averaged(self, rows: Array, future: bool = False) -> list[Mixture]:
         "The distribution of each target of one series, averaged over θ."
+        return self.solved(self.problem(rows, future))
+
+    def together(self, problem: LeastSquares) -> Mixture | None:
+        "The distributions (S, T, ·) of a problem's targets, if all its series can share a grid."
+        if not has_grid(problem):
+            return None
+        whole = by_quadrature(problem)
+        return replace(whole, centres=self.unit * whole.centres, scales=self.unit * whole.scales)
+
+    def solved(self, problem: LeastSquares) -> list[Mixture]:
+        "The distribution of each target of a problem on one series."
         sample, theta = self.sample, self.sample.theta[0]
         modes = [(theta, sample.estimator.covariance(sample.data[0], theta)), *sample.other_minima()]
-        mixtures = integrated(self.problem(rows, future), modes)
+        mixtures = integrated(problem, modes)
         return [replace(m, centres=self.unit * m.centres, scales=self.unit * m.scales) for m in mixtures]
 
     @cached_property
@@ -92,6 +107,7 @@ class CoefficientMethod(ABC):
     "A way to the distribution of a coefficient."
 
     name: str
+    allows = "allowing for the uncertainty in its parameters"  # as a sentence on the noise ends
     notes: tuple[Note, ...] = ()
 
     @abstractmethod
@@ -112,29 +128,20 @@ class Integrated(CoefficientMethod):
         return coefficients.mixtures[name]
 
     def shared(self, coefficients: Coefficients, name: str) -> Mixture | None:
-        problem = coefficients.problem(
-            np.array([[each == name for each in coefficients.design.names]], float)
-        )
-        if not has_grid(problem):
-            return None
-        whole, unit = by_quadrature(problem), coefficients.unit
-        return replace(whole, centres=unit * whole.centres, scales=unit * whole.scales)
+        return coefficients.together(coefficients.problem(coefficients.row(name)))
 
 
 class PlugIn(CoefficientMethod):
     "The normal limit, with the parameters taken as known."
 
-    name = "chi2"
+    name, allows = "chi2", "taking its parameters as known"
     notes = (
         Note(
-            "chi2 takes the memory as known, so its p-values are too small; leave out the method",
+            "chi2 takes the memory as known, so its p-values are too small; use method='integrated'",
             "plug-in",
-            method=None,
+            method="integrated",
         ),
     )
 
     def distribution(self, coefficients: Coefficients, name: str) -> Mixture:
         return replace(coefficients.plug_in[name], df=1e12)
-
-
-COEFFICIENT_METHODS = {method.name: method for method in (Integrated(), PlugIn())}

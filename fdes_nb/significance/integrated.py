@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/library/significance/integrated.ipynb #822d6ba3
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -31,7 +32,7 @@ class Mixture(Reference):
     weights: Array
     centres: Array
     scales: Array
-    df: float
+    df: Any  # a number, or one for each series
     has_sign = True
 
     def cdf(self, t: Array | float, sign: int = 1) -> Array:
@@ -39,7 +40,7 @@ class Mixture(Reference):
         z = sign * (np.asarray(t)[..., None] - self.centres) / self.scales
         matters = np.broadcast_to(self.weights > 1e-16, z.shape)
         terms = np.zeros(z.shape)
-        terms[matters] = special.stdtr(self.df, z[matters])
+        terms[matters] = special.stdtr(np.broadcast_to(self.df, z.shape)[matters], z[matters])
         return (self.weights * terms).sum(-1)
 
     def quantile(self, q: Any) -> Any:
@@ -57,6 +58,21 @@ class Mixture(Reference):
         )
         slack = 1e-6 * self.scales.min()
         return brentq(lambda b: self.cdf(b) - q, ends.min() - slack, ends.max() + slack, xtol=1e-3 * slack)
+
+    def ends(self, level: float, alternative: str = "two-sided") -> tuple[float, float]:
+        "For one mixture: the values that a test against this alternative does not reject."
+        tail = (1 - level) / 2 if alternative == "two-sided" else 1 - level
+        low = -np.inf if alternative == "less" else self._quantile(tail)
+        return low, np.inf if alternative == "greater" else self._quantile(1 - tail)
+
+    def each(self) -> Iterator["Mixture"]:
+        "The mixtures (S, 1, ·) of many series, one at a time."
+        dfs = np.broadcast_to(self.df, (len(self.centres), 1, 1)).ravel()
+        for (weights,), (centres,), (scales,), df in zip(
+            self.weights, self.centres, self.scales, dfs, strict=True
+        ):
+            kept = weights > 1e-16
+            yield Mixture(weights[kept], centres[kept], scales[kept], df)
 
     def pvalue(self, t: float, lower: bool = False) -> tuple[float, float]:
         return float(self.cdf(t, 1 if lower else -1)), 0.0

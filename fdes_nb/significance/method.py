@@ -26,6 +26,14 @@ Source = Callable[[Sample], Callable[[np.random.Generator, int], Array]]  # one 
 _HEAVY_TAPER = 1.25  # a cosine bell over a fifth of each end
 
 
+def refitting_note(doubt: str, code: str, method: str, estimator: Estimator) -> Note:
+    "A doubt that ends in the advice to use a `method` that refits, under a likelihood that allows it."
+    if len(estimator.design.times) <= estimator.most_refitted:
+        return Note(f"{doubt} method={method!r}", code, method=method)
+    text = f"{doubt} method={method!r}, which at this length needs a fit with likelihood='debiased'"
+    return Note(text, code, method=method, likelihood="debiased")
+
+
 def taper_doubts(estimator: Estimator, what: str) -> list[Note]:
     "A note if `what` ignores a taper that matters."
     if estimator.taper_factor <= _HEAVY_TAPER:
@@ -90,8 +98,8 @@ class Method(ABC):
         "What it ignores about the way in which any series is fitted."
         doubts = taper_doubts(estimator, self.name)
         if estimator.design.searched:
-            text = f"{self.name} takes the date of the shift as given, though it was searched for"
-            doubts.append(Note(text, "searched", method="simulation"))
+            text = f"{self.name} takes the date of the shift as given, though it was searched for; use"
+            doubts.append(refitting_note(text, "searched", "simulation", estimator))
         return doubts
 
     def doubts(self, sample: Sample, alternative: str) -> list[Note]:

@@ -50,7 +50,7 @@ def sample_doubts(sample: Sample, name: str, values: Array) -> list[list[Note]]:
     best, null = (sample.estimator.objective(sample.data, at) for at in (sample.theta, sample.restricted))
     outside = Note(
         f"at the null, zero is outside the convex hull of the scores, so {name} is infinite; "
-        "the data are far from the null, or too few for this statistic",
+        "the data are far from the null, or too few for this statistic: use statistic='lr'",
         "outside the hull",
         statistic="lr",
     )

@@ -16,7 +16,7 @@ from ..base.arrays import Array, Rows
 from ..estimation.estimator import Estimator
 from ..estimation.hypotheses import Null, chart_of
 from ..estimation.innovations import Whitener, whitener_of
-from ..models.simulation import gaussian_sampler
+from .method import Source
 from .pvalues import Options, Reference, refit_chunks, tabulated
 from .statistics import Sample, sample_of
 from ..solvers.solver import from_each
@@ -116,7 +116,7 @@ def under_null(sample: Sample) -> Sample:
         )
     return sample
 
-# %% ../../nbs/library/significance/shifts.ipynb #e8b4e37d
+# %% ../../nbs/library/significance/shifts.ipynb #887832cf
 def largest_f(estimator: Estimator, series: Array) -> Array:
     "A row for each series: whether its fit without a step failed, or is on the boundary; its largest F."
     estimate, chart = (
@@ -133,12 +133,14 @@ def largest_f(estimator: Estimator, series: Array) -> Array:
     return np.column_stack([~estimate.best.converged, estimate.on_boundary, values])
 
 
-def shift_test(estimator: Estimator, series: Array, options: Options) -> tuple[float, Reference]:
-    "The largest F of one series (1, n), and its distribution under the fit without a step."
+def shift_test(
+    estimator: Estimator, series: Array, options: Options, source: Source
+) -> tuple[float, Reference]:
+    "The largest F of one series (1, n), and its distribution in series like it without a step."
     bare = without_step(estimator)
-    sampler = gaussian_sampler(bare.model, bare.estimate(bare.prepare(series)).theta[0], bare.n)
+    draw = source(sample_of(bare, series, Null(bare.model)))
 
     def work(rng: np.random.Generator, count: int) -> Array:
-        return largest_f(bare, sampler(rng.standard_normal((count, sampler.width))))
+        return largest_f(bare, draw(rng, count))
 
     return largest_f(bare, series)[0, 2], tabulated(refit_chunks(work, bare.n, options, shared=True))[0]
