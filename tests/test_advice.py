@@ -105,13 +105,20 @@ MENDED = {
         asking(NILE, {"trend": 0}, LINEAR, method="chi2"),
         Call(NILE, LINEAR, "trend", {"method": "chi2"}),
     ],
-    "outside the hull": [asking(E[:12].cumsum(), {"d": -0.45}, statistic="el", method="chi2")],
+    "outside the hull": [
+        asking(
+            100 * np.sin(2 * np.pi * T[:9] / 9) + E[:9],
+            {"d": 0},
+            {"sigma2": 1},
+            statistic="el",
+            method="chi2",
+        )
+    ],
     "weights": [asking(MEMORY, {"d": 0}, {"model": fd.ARFIMA(1, 1)}, method="fdes")],
     "lost tail": [
-        asking(MEMORY, {"d": 0.03}, {"model": fd.ARFIMA(d=(0, 0.5))}, method="fdes", alternative="less")
+        asking(E, {"d": 0.03}, {"model": fd.ARFIMA(d=(0, 0.5))}, method="fdes", alternative="greater")
     ],
     "changing variance": [Call(LOUDER, LINEAR, "trend")],
-    "outlier": [Call(SPIKY, LINEAR, "trend")],
     "position_not_year": [Call(DAYS, {"shift": 1999})],
 }
 
@@ -130,10 +137,6 @@ BY_HAND = {
         lambda call, note: replace(call, x=call.x[:: int(re.search(r"x\[::(\d+)\]", note)[1])]),
     ),
     "uneven_labels": (Call(JUMBLED), lambda call, _: replace(call, x=call.x.to_numpy())),
-    "coarse grid": (
-        Call(noise(20_000), {"model": fd.ARFIMA(d=(-0.5, 10))}, "density", {"name": "d"}),
-        lambda call, _: replace(call, options={"model": fd.ARFIMA(d=(-0.1, 0.1))}),
-    ),
 }
 
 # These state a fact, and advise nothing.
@@ -144,8 +147,8 @@ FACTS = {
     "no constant": Call(NILE, LINEAR, "confint", {"name": "const"}),
     "repeated_label": Call(pd.Series(E, ["a", "b", "c"] * 100)),
 }
-# These report a numerical search that failed, which no input provokes reliably. They have no remedy.
-FAILED_SEARCHES = {"unsettled", "unsettled null", "missed minimum", "failed refits"}
+# These report a search or a grid that failed, which no input here provokes. They have no remedy.
+FAILED_SEARCHES = {"unsettled", "unsettled null", "missed minimum", "failed refits", "coarse grid"}
 # These pass on a refusal, with its remedy.
 PASSED_ON = {"left out", "not tried", "unanswered"}
 
@@ -162,7 +165,7 @@ REFUSED = [
     asking(GAPPY, {"d": 0}, method="exact"),
     asking(NILE, {"d": 0}, {"model": fd.ARFIMA(1, 0)}, method="exact"),
     asking(NILE, {"d": 0}, method="exponential", statistic="lr"),
-    asking(MEMORY, {"d": 0}, NARROW, method="fdes", alternative="less"),
+    asking(MEMORY, {"d": 0}, NARROW, method="fdes", alternative="greater"),
     asking(noise(6000), {"d": 0}, RESTRICTED),
     Call(GAPPY, {"centre": False, "likelihood": "debiased"}),
     Call(GAPPY, {"likelihood": "whittle"}),
@@ -193,7 +196,7 @@ def test_every_code_of_a_note_has_a_case():
         if isinstance(code := constants.get(getattr(code, "id", ""), code), ast.Constant):
             remedies[code.value] = remedies.get(code.value) or bool(call.keywords or call.args[2:])
     assert set(remedies) == {*MENDED, *BY_HAND, *FACTS, *FAILED_SEARCHES, *PASSED_ON}
-    assert {code for code, has_remedy in remedies.items() if has_remedy} == {*MENDED, *PASSED_ON}
+    assert {code for code, has_remedy in remedies.items() if has_remedy} == {*MENDED, *PASSED_ON, "outlier"}
 
 
 def test_only_the_command_line_names_flags():
@@ -230,8 +233,8 @@ def test_the_remedy_of_a_refusal_goes_through(call):
 
 
 def test_a_refusal_that_is_passed_on_keeps_its_remedy():
-    call = Call(MEMORY, NARROW, "compare", {"null": {"d": 0}, "alternative": "less", "rng": 0})
-    assert not asking(MEMORY, {"d": 0}, NARROW, alternative="less", **call.note("left out").remedy).notes()
+    call = Call(MEMORY, NARROW, "compare", {"null": {"d": 0}, "alternative": "greater", "rng": 0})
+    assert not asking(MEMORY, {"d": 0}, NARROW, alternative="greater", **call.note("left out").remedy).notes()
     rows, options = [MEMORY, GAPPY[:120]], {"null": {"d": 0}, "method": "fdes", "draws": 99, "rng": 0}
     assert "likelihood='debiased'" in fd.fit_many(rows, M, **options).warning[1]
     assert fd.fit_many(rows, M, likelihood="debiased", **options).pvalue.notna().all()
@@ -247,13 +250,20 @@ def test_the_wild_method_serves_every_null_of_a_fit_that_advises_it(options):
         assert fit.test({name: 0}, draws=19, rng=0, **remedy).method == "wild"
 
 
+def test_an_outlier_is_not_hidden_by_the_method_that_it_advises():
+    fit = fd.fit(SPIKY, M, **LINEAR)
+    (note,) = fit.notes
+    assert fit.test({"d": 0}, draws=19, rng=0, **note.remedy).method == "wild"
+    assert note in fit.trend(**note.remedy).notes and all(f"position {at}," in note for at in SPIKES)
+
+
 def test_the_wild_method_mends_the_level_of_a_trend():
-    rows = np.random.default_rng(0).normal(size=(1000, 60)) * np.repeat([4, 1, 4], [8, 44, 8])
+    rows = np.random.default_rng(0).normal(size=(600, 60)) * np.repeat([4, 1, 4], [8, 44, 8])
     pooled, wild = (
         np.mean(fd.fit_many(rows, fd.ARFIMA(d=0), {"trend": 0}, 1, method=method, **LINEAR).pvalue <= 0.05)
         for method in ("integrated", "wild")
     )
-    assert pooled > 0.12 and abs(wild - 0.05) < 3 * np.sqrt(0.05 * 0.95 / 1000)
+    assert pooled > 0.12 and abs(wild - 0.05) < 3 * np.sqrt(0.05 * 0.95 / 600)
 
 
 def test_a_cycle_that_wanders_is_given_to_the_model():

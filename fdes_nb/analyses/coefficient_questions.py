@@ -101,32 +101,37 @@ class OnCoefficient(Question):
         return dict(zip(("estimate", "se", "low", "high"), numbers, strict=True))
 
     def _mixtures(self, sample: Sample) -> Iterator[Mixture]:
-        "The distribution of the coefficient in each series."
+        "The distribution of the coefficient in each series: all in one mixture, if they can share it."
         if (whole := self.method.shared(Coefficients(sample), self.name)) is not None:
-            return whole.each()
+            return iter([whole])
         return (self.method.distribution(coefficients_of(one), self.name) for one in sample.each())
 
-    def _pvalue(self, mixture: Mixture) -> float:
-        "A large coefficient leaves little of its distribution below the value."
+    def _pvalues(self, mixture: Mixture) -> Array:
+        "A column of them. A large coefficient leaves little of its distribution below the value."
         side = {"greater": "less", "less": "greater"}.get(self.alternative, self.alternative)
-        return 1.0 if np.isinf(mixture.scales).all() else float(mixture.pvalues(self.value, side))
+        return np.reshape(mixture.pvalues(self.value, side), (-1, 1))
 
     def table(self, sample: Sample) -> tuple[Array, Notes]:
-        rows, notes = [], []
-        for one, mixture in zip(sample.each(), self._mixtures(sample), strict=True):
-            (estimate, se), ends = (
-                coefficients_of(one).estimate(self.name),
-                mixture.ends(_LEVEL, self.alternative),
-            )
-            rows.append([estimate, se, *ends, (estimate - self.value) / se, self._pvalue(mixture), 0])
-            notes.append(list(self._doubts(coefficients_of(one), mixture)))
-        return np.array(rows), notes
+        tested = np.concatenate(
+            [
+                np.column_stack(
+                    np.broadcast_arrays(*each.ends(_LEVEL, self.alternative), self._pvalues(each))
+                )
+                for each in self._mixtures(sample)
+            ]
+        )
+        estimates, se = np.transpose([coefficients_of(one).estimate(self.name) for one in sample.each()])
+        pvalues = np.where(np.isinf(se), 1, tested[:, 2])  # a constant without meaning is not rejected
+        table = [estimates, se, *tested.T[:2], (estimates - self.value) / se, pvalues, np.zeros(len(se))]
+        return np.transpose(table), [[*self.method.notes, *Coefficients(sample).blind_spots()] for _ in se]
 
     def batch(self, estimator: Estimator) -> int:
         return 250
 
     def decided(self, sample: Sample, alpha: float, seed: int, first: int) -> Array:
-        return np.array([[self._pvalue(each)] for part in as_fitted(sample) for each in self._mixtures(part)])
+        return np.concatenate(
+            [self._pvalues(each) for part in as_fitted(sample) for each in self._mixtures(part)]
+        )
 
 # %% ../../nbs/library/analyses/coefficient_questions.ipynb #2e148dd2
 def disagreement(low: float, high: float, pvalue: float) -> list[Note]:

@@ -54,7 +54,7 @@ def _outlier_note(evidence: Evidence, series: Array, wild: Mask) -> Note:
     company = f", with {', '.join(named[1:])}," if len(named) > 1 else ""
     text = (
         f"the value {named[0]}{company} dominates the series: an outlier hides memory; if it is an error or "
-        "a code, set it to NaN (missing= when reading), and otherwise give tests"
+        "a code, set it to NaN (missing= when reading), and otherwise give tests of the model's parameters"
     )
     return refitting_note(text, "outlier", "wild", evidence.estimator)
 

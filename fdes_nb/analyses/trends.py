@@ -16,7 +16,6 @@ from scipy import special
 from .coefficient_questions import lacks, on_coefficient
 from ..base.arrays import Array, frozen
 from ..base.errors import InputError, check_count, check_number
-from ..base.notes import Note
 from ..base.reports import p_text
 from ..results.forecast import Forecast
 from ..results.trends import Trend
@@ -46,11 +45,8 @@ def least_squares(design: Design, series: Array, place: int) -> tuple[Array, Arr
 # %% ../../nbs/library/analyses/trends.ipynb #f1562298
 def inherited(notes: Sequence[str], method: str = "") -> tuple[str, ...]:
     "The notes of a fit that bear on a result: not the count of its gaps, nor what this `method` mends."
-    return tuple(
-        note
-        for note in notes
-        if not (isinstance(note, Note) and (note.code == "gaps" or note.remedy.get("method") == method))
-    )
+    codes = {"gaps", *(["changing variance"] if method == "wild" else [])}
+    return tuple(note for note in notes if getattr(note, "code", "") not in codes)
 
 
 def _finding(mean: Mean, subject: str, slope: float) -> tuple[str, str]:

@@ -59,11 +59,29 @@ class Mixture(Reference):
         slack = 1e-6 * self.scales.min()
         return brentq(lambda b: self.cdf(b) - q, ends.min() - slack, ends.max() + slack, xtol=1e-3 * slack)
 
-    def ends(self, level: float, alternative: str = "two-sided") -> tuple[float, float]:
-        "For one mixture: the values that a test against this alternative does not reject."
+    def _quantiles(self, q: float) -> Any:
+        "That of each mixture. Many take Newton's steps together, and halve their bracket if a step leaves it."
+        if self.centres.ndim == 1:
+            return self._quantile(q)
+        if np.isinf(self.scales).any():
+            return np.array([[each._quantile(q)] for each in self.each()])
+        own, half = self.centres + self.scales * special.stdtrit(self.df, q), self.df / 2
+        low, high, at = own.min(-1), own.max(-1), (self.weights * own).sum(-1)
+        heights = self.weights / (self.scales * np.sqrt(self.df) * special.beta(0.5, half))
+        for _ in range(60):
+            if np.abs(excess := self.cdf(at) - q).max() < 1e-9:
+                break
+            low, high = np.where(excess < 0, at, low), np.where(excess < 0, high, at)
+            squares = np.square((at[..., None] - self.centres) / self.scales)
+            at = at - excess / ((heights * (1 + squares / self.df) ** -(half + 0.5)).sum(-1) + 1e-300)
+            at = np.where((low <= at) & (at <= high), at, (low + high) / 2)
+        return at
+
+    def ends(self, level: float, alternative: str = "two-sided") -> tuple[Any, Any]:
+        "The ends of the values that a test against this alternative does not reject."
         tail = (1 - level) / 2 if alternative == "two-sided" else 1 - level
-        low = -np.inf if alternative == "less" else self._quantile(tail)
-        return low, np.inf if alternative == "greater" else self._quantile(1 - tail)
+        low = -np.inf if alternative == "less" else self._quantiles(tail)
+        return low, np.inf if alternative == "greater" else self._quantiles(1 - tail)
 
     def each(self) -> Iterator["Mixture"]:
         "The mixtures (S, 1, ·) of many series, one at a time."
