@@ -198,11 +198,8 @@ KINDS = [
     Kind("360_day hours", "cftime", model_days("360_day", 6), 1440, "6 hours", 4),
     *[
         kind
-        for week, days in (
-            ("Mon Tue Wed Thu Fri", 5),
-            ("Sun Mon Tue Wed Thu", 5),
-            ("Mon Tue Wed Thu Fri Sat", 6),
-        )
+        for week in ("Mon Tue Wed Thu Fri", "Sun Mon Tue Wed Thu", "Mon Tue Wed Thu")
+        for days in [len(week.split())]
         for make in [stamps("2000-01-03", pd.offsets.CDay(weekmask=week))]
         for kind in family(
             week.replace(" ", ""),

@@ -3,12 +3,15 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
+import joblib
 import numpy as np
 import pytest
 from core_helpers import only_doubts
 
 import fdes_nb as fd
+from fdes_nb.base import backend, parallel
 from fdes_nb.saddlepoint import empirical
 
 pytestmark = only_doubts
@@ -84,3 +87,27 @@ def test_the_compiled_screen_loses_no_doubt(monkeypatch, n, options):
     plain = fd.fit_many(np.concatenate(rows), fd.ARFIMA(), **options)
     assert compiled.warning.equals(plain.warning) and 0.1 < np.mean(plain.warning == "") < 0.9
     np.testing.assert_allclose(compiled.sigma2, plain.sigma2, rtol=1e-6)
+
+
+def test_workers_that_are_already_running_follow_the_choice(monkeypatch):
+    def uses_kernels(job):
+        return backend.compiles("a kernel", 0)
+
+    with joblib.parallel_config("loky", n_jobs=2):
+        for name in ("numba", "numpy", "numba"):
+            monkeypatch.setenv("FDES_BACKEND", name)
+            assert parallel.run(uses_kernels, range(4), "asking") == [name == "numba"] * 4
+
+
+@pytest.mark.parametrize("is_ours", [False, True])
+def test_the_cache_of_another_install_is_not_counted(monkeypatch, tmp_path, is_ours):
+    from numba.core.caching import UserProvidedCacheLocator
+
+    kernels = Path(fd.__file__).with_name("kernels")
+    source = (kernels if is_ours else tmp_path / "other" / "kernels") / "durbin.py"
+    folder = tmp_path / UserProvidedCacheLocator.get_suitable_cache_subpath(str(source))
+    folder.mkdir()
+    version = f"{sys.version_info.major}{sys.version_info.minor}"
+    (folder / f"durbin.some_kernel_{backend.digest(kernels)}-1.py{version}.nbi").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert backend._is_cached.__wrapped__("some_kernel") == is_ours

@@ -3,6 +3,7 @@
 Timeouts here only keep a broken run from hanging; nothing is asserted about speed.
 """
 
+import io
 import json
 import os
 import select
@@ -23,6 +24,7 @@ import threadpoolctl
 from core_helpers import METHODS, doubts, noise, only_doubts, quiet_fit
 
 import fdes_nb as fd
+from fdes_nb.analyses.plans import Plan
 
 pytestmark = only_doubts
 D, AR, ROWS, PATIENCE = fd.ARFIMA(), fd.ARFIMA(1, 0), noise((12, 60)), 300
@@ -430,3 +432,21 @@ def test_memory_is_bounded_by_chunks():
     print(added)
     assert added["160"] - added["20"] < 50  # keeping the 140 further series would take 107 MB
     assert added["million"] < 500
+
+
+def test_a_fit_that_lasts_shows_a_bar_and_clears_it(monkeypatch):
+    drawn = threading.Event()
+
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+        def flush(self):
+            drawn.set()
+
+    dated = Plan.dated
+    monkeypatch.setattr(Plan, "dated", lambda *arguments: drawn.wait(60) and dated(*arguments))
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    quiet_fit(noise(), D)
+    *_, bar, blank, end = terminal.getvalue().split("\r")
+    assert bar.startswith("fitting: |") and (blank, end) == (" " * len(bar), "")

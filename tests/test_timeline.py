@@ -218,12 +218,10 @@ def test_times_keep_to_the_clock_on_which_they_are_even():
         assert line.index.append(line.ahead(len(index) - 200)).equals(index)
 
 
-def test_a_six_day_week_has_six_seasons():
+def test_one_closed_day_is_a_gap():
     days = dates("2020-01-01", 700, "D")
-    line = Timeline.of(days[days.day_of_week < 6])
-    assert (len(line), line.season_for(6.0), line.season_for(3.0)) == (600, 6, 3)
-    assert line.seasons(6, np.arange(600)).tolist() == line.index.day_of_week.tolist()
-    assert Timeline.of(days).season_for(7, observed=days.day_of_week < 6) is None
+    line = Timeline.of(days[is_open := days.day_of_week < 6])
+    assert line.index.equals(days) and line.season_for(7.0, is_open) == line.season_for(3.5, is_open) == 7
 
 
 def test_chance_gaps_do_not_close_a_day_of_the_week():

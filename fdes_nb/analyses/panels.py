@@ -66,6 +66,8 @@ class _Job:
                 if self.complete and observed.all()
                 else plan.dated(series[0]).estimator(observed)
             )
+            if absent := set(question.truth) - set(estimator.design.names):
+                raise InputError(f"the series has no values from which to estimate {absent.pop()}")
         except InputError as error:
             return _Block(places[:0], np.empty(0), [], dict.fromkeys(places.tolist(), str(error)))
         good, data = estimator.usable(series)

@@ -15,13 +15,15 @@ import numpy as np
 from .checks import CHECKS
 from .evidence import Check
 from .options import estimator_for, plain_whittle
-from ..base.arrays import Array, Mask
+from ..base.arrays import Array, Mask, has_labels
 from ..base.errors import InputError
+from ..base.parallel import working
 from ..estimation.estimator import Estimator
 from ..estimation.frequency_domain import Whittle
 from ..models.model import Model, check_model
 from ..significance.shifts import found_date
 from ..significance.statistics import Sample
+from ..terms.alignment import on_times
 from ..terms.mean import Mean
 
 # %% ../../nbs/library/analyses/plans.ipynb #4333b92d
@@ -60,9 +62,11 @@ class Plan:
     def fitted(self, values: Array) -> tuple["Plan", Sample]:
         "Fit one series, which has NaN in its gaps: the plan with any date that it picked, and the sample."
         series = values / self.unit if self.sigma2 else values
-        plan = self.dated(series)
-        estimator = plan.estimator(~np.isnan(series))
-        return plan, plan.sample(estimator, estimator.data_of(series), series[None])
+        with working("fitting"):
+            plan, observed = self.dated(series), ~np.isnan(series)
+            plan = plan if plan.mean.is_plain else replace(plan, mean=plan.mean.seen_at(observed))
+            estimator = plan.estimator(observed)
+            return plan, plan.sample(estimator, estimator.data_of(series), series[None])
 
     def sample(self, estimator: Estimator, data: Array, series: Array) -> Sample:
         "Fit the `data` of some `series` that are in the plan's unit."
@@ -99,6 +103,8 @@ def plan_of(
     "The plan that the options of `fit` describe."
     if not (isinstance(checks, list | tuple) and all(map(callable, checks))):
         raise InputError(f"checks must be a list of functions, not {checks!r}")
+    if has_labels(taper):
+        taper = on_times(taper, mean.timeline, mean.has_labels, "taper")
     is_usual = type(taper) is float and sigma2 is None and centre is True
     make = _remembered if is_usual and check_model(model).compiled else plain_whittle
     plain = make(model, len(mean.timeline), taper, mean.detrend, sigma2, centre)

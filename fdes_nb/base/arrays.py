@@ -8,7 +8,8 @@ __all__ = ['Array', 'Mask', 'Rows', 'MAX_LENGTH', 'as_numbers', 'is_pair', 'froz
 # %% ../../nbs/library/base/arrays.ipynb #14d86c80
 import decimal
 import numbers
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -16,7 +17,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .errors import InputError
+from .errors import InputError, warn
+from .notes import Note
 
 # %% ../../nbs/library/base/arrays.ipynb #69651e13
 Array = NDArray[np.float64]
@@ -81,9 +83,16 @@ def _floats(x: Any, values: np.ndarray) -> Array:
 
 # %% ../../nbs/library/base/arrays.ipynb #3fa9df82
 def labelled(x: Any) -> Any:
-    "`x`, with an xarray of one series as a pandas Series, so that its times are seen."
-    is_xarray = hasattr(x, "dims") and hasattr(x, "to_series")
-    return x.squeeze(drop=True).to_series() if is_xarray and x.squeeze().ndim == 1 else x
+    "`x`, with one series that is held in xarray or in a list as a pandas Series, so that its times are seen."
+    if isinstance(x, list | tuple) and len(x) == 1 and has_labels(x[0]):
+        x = x[0]
+    if not (hasattr(x, "dims") and hasattr(x, "coords")):
+        return x
+    if hasattr(x, "data_vars"):
+        if len(x.data_vars) != 1:
+            raise InputError(f"pick one variable of the Dataset: {', '.join(map(str, x.data_vars))}")
+        (x,) = x.data_vars.values()
+    return x.squeeze(drop=True).to_series() if x.squeeze().ndim == 1 else x
 
 # %% ../../nbs/library/base/arrays.ipynb #161888a0
 def has_labels(x: Any) -> bool:
@@ -118,6 +127,22 @@ def is_pair(values: Any) -> bool:
         isinstance(values, np.ndarray) and values.ndim == 1
     )
     return sized and len(values) == 2
+
+# %% ../../nbs/library/base/arrays.ipynb #d481784f
+def column_places(given: Sequence[Any], wanted: Sequence[str], what: str) -> list[int]:
+    "The place of each of the `wanted` columns among those `given`."
+    names, listed = list(map(str, given)), ", ".join(wanted)
+    if all(names.count(name) == 1 for name in wanted):
+        return [names.index(name) for name in wanted]
+    own, other = ([name.strip().casefold() for name in each] for each in (names, wanted))
+    if len(own) != len(other) or any(a != b and a in other for a, b in zip(own, other, strict=True)):
+        raise InputError(f"{what} needs the columns {listed}, and has {', '.join(names)}")
+    if not any(all(re.fullmatch(r"(exog)?\d*", name) for name in each) for each in (own, other)):
+        text = (
+            f"the columns of {what} ({', '.join(names)}) are taken, in that order, for {listed}: name them so"
+        )
+        warn(Note(text, "columns_by_position"))
+    return list(range(len(wanted)))
 
 # %% ../../nbs/library/base/arrays.ipynb #7ce7644c
 def frozen(values: Any) -> Array:

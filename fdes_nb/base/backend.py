@@ -9,20 +9,24 @@ __all__ = ['BACKENDS', 'set_backend']
 import hashlib
 import os
 import sys
-from functools import cache
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError, check_choice
 
-# %% ../../nbs/library/base/backend.ipynb #d74a7f49
+# %% ../../nbs/library/base/backend.ipynb #7bd66d6d
 BACKENDS = ("auto", "numpy", "numba")
 
 
 def set_backend(name: str) -> str:
     """Choose between the NumPy code of the course and its compiled twins.
 
-    The choice is kept in the environment variable `FDES_BACKEND`, which can also be set beforehand.
+    The choice is kept in the environment variable `FDES_BACKEND`, which can also be set beforehand. Workers
+    follow it, also those that are already running.
 
     Parameters
     ----------
@@ -46,7 +50,27 @@ def set_backend(name: str) -> str:
     os.environ["FDES_BACKEND"] = check_choice(name, "the backend", BACKENDS)
     return before
 
-# %% ../../nbs/library/base/backend.ipynb #5e008c34
+# %% ../../nbs/library/base/backend.ipynb #82136e5f
+_sent: ContextVar[str] = ContextVar("backend", default="")
+
+
+def _chosen() -> str:
+    return _sent.get() or os.environ.get("FDES_BACKEND") or "auto"
+
+
+def _under(backend: str, work: Callable, *arguments: Any) -> Any:
+    token = _sent.set(backend)
+    try:
+        return work(*arguments)
+    finally:
+        _sent.reset(token)
+
+
+def with_backend(work: Callable) -> Callable:
+    "`work`, bound to the present choice wherever and whenever it runs."
+    return partial(_under, _chosen(), work)
+
+# %% ../../nbs/library/base/backend.ipynb #ac0b8e99
 WORTH_COMPILING = 60_000_000  # some seconds of NumPy
 _A_CALL = 40_000  # what a call costs however small it is
 
@@ -64,13 +88,14 @@ def _has_numba() -> bool:
 
 @cache
 def _is_cached(kernel: str) -> bool:
-    "Whether numba has saved this kernel in one of the places where it looks."
+    "Whether numba has saved this kernel, for this install, in one of the places where it looks."
     folder = Path(find_spec("fdes_nb").origin).with_name("kernels")  # type: ignore[arg-type, union-attr]
     name = f"*.{kernel}_{digest(folder)}-*.py{sys.version_info.major}{sys.version_info.minor}.nbi"
+    ours = f"kernels_{hashlib.sha1(os.path.abspath(folder).encode()).hexdigest()}"  # numba's name for it
     if own := os.environ.get("NUMBA_CACHE_DIR"):
-        return any(Path(own).glob(f"kernels*/{name}"))
+        return any(Path(own, ours).glob(name))
     users = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")
-    return any(folder.glob(f"__pycache__/{name}")) or any(users.glob(f"kernels*/{name}"))
+    return any(folder.glob(f"__pycache__/{name}")) or any((users / ours).glob(name))
 
 
 class Work:
@@ -81,7 +106,7 @@ class Work:
 
 def compiles(kernel: str, work: int) -> bool:
     "Whether to use this kernel for a job of the given size."
-    backend = os.environ.get("FDES_BACKEND") or "auto"
+    backend = _chosen()
     if backend not in BACKENDS:
         check_choice(backend, "FDES_BACKEND", BACKENDS)
     if backend == "numpy":

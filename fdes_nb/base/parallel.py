@@ -7,13 +7,16 @@ __all__ = ['Job', 'Result', 'chunks', 'generator', 'new_seed', 'single_threaded'
 
 # %% ../../nbs/library/base/parallel.ipynb #098265dc
 import multiprocessing
+import shutil
 import sys
 import threading
+import time
 import uuid
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, TypeVar
 
@@ -22,6 +25,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
+from .backend import with_backend
 from .errors import InputError, check_count
 
 Job = TypeVar("Job")
@@ -147,14 +151,90 @@ def interruptible(work: Callable[[np.ndarray], None], is_long: bool) -> None:
         stop[0] = 1
         pool.shutdown(wait=False)
 
-# %% ../../nbs/library/base/parallel.ipynb #284fe59e
+# %% ../../nbs/library/base/parallel.ipynb #6112b4c2
+_DELAY, _FRAME = 1.0, 0.2  # seconds
+
+
+@dataclass(eq=False)
+class _Task:
+    label: str
+    total: int | None = None
+    done: int = 0
+    start: float = field(default_factory=time.monotonic)
+
+    def line(self, seconds: float) -> str:
+        if self.total:
+            width = min(shutil.get_terminal_size().columns - 1, 100)
+            return tqdm.format_meter(self.done, self.total, seconds, width, self.label, True, "chunk")
+        marker = " " * (int(seconds / _FRAME) % 18) + "###"
+        return f"{self.label}: |{marker:20}| [{tqdm.format_interval(seconds)}]"
+
+# %% ../../nbs/library/base/parallel.ipynb #ff7fbf63
+class _Display:
+    "The tasks under way, and the one line that shows them."
+
+    def __init__(self) -> None:
+        self.tasks: list[_Task] = []
+        self.lock, self.width, self.is_running = threading.Lock(), 0, False
+
+    def _write(self, line: str) -> None:
+        if line or self.width:
+            with suppress(OSError, ValueError):  # the terminal has gone
+                print(f"\r{line:{self.width}}", end="" if line else "\r", file=sys.stderr, flush=True)
+        self.width = len(line)
+
+    def _draw(self) -> None:
+        while True:
+            time.sleep(_FRAME)
+            with self.lock:
+                if not self.tasks:
+                    self.is_running = False
+                    return
+                now = time.monotonic()
+                if slow := [task for task in self.tasks if now - task.start > _DELAY]:
+                    self._write(slow[-1].line(now - slow[-1].start))
+
+    @contextmanager
+    def showing(self, task: _Task) -> Iterator[None]:
+        try:
+            with self.lock:
+                self.tasks.append(task)
+                if not self.is_running:
+                    threading.Thread(target=self._draw, daemon=True).start()
+                    self.is_running = True
+            yield
+        finally:
+            with self.lock:
+                self.tasks = [each for each in self.tasks if each is not task]
+                if not self.tasks:
+                    self._write("")
+
+
+_display = _Display()
+
+# %% ../../nbs/library/base/parallel.ipynb #7a89c24a
+def _is_watched() -> bool:
+    if _inside() or multiprocessing.parent_process():
+        return False
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel") or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def working(label: str) -> AbstractContextManager:
+    "A block of work that cannot be counted, with a bar if it lasts and someone is watching."
+    return _display.showing(_Task(label)) if _is_watched() else nullcontext()
+
+
+def _counted(items: Iterable[Result], task: _Task) -> Iterator[Result]:
+    with _display.showing(task):
+        for item in items:
+            task.done += 1
+            yield item
+
+# %% ../../nbs/library/base/parallel.ipynb #24023a01
 def progress(items: Iterable[Result], total: int, label: str) -> Iterable[Result]:
     "`items`, with a progress bar if someone is watching."
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    watched = hasattr(shell, "kernel") or (sys.stderr is not None and sys.stderr.isatty())
-    return (
-        tqdm(items, label, total, leave=False, delay=1, unit="chunk") if watched and not _inside() else items
-    )
+    return _counted(items, _Task(label, total)) if _is_watched() else items
 
 # %% ../../nbs/library/base/parallel.ipynb #25b2529a
 def _workers(n_jobs: int | None) -> int:
@@ -176,7 +256,8 @@ def run(
     "`work(job)` for each job, in order, on joblib's workers."
     workers = _workers(n_jobs)
     if _inside() or len(jobs) <= 1:
-        return [_alone(work, job) for job in jobs]
+        with working(label):
+            return [_alone(work, job) for job in jobs]
     if multiprocessing.parent_process():  # a pool inside a child process would keep it alive for minutes
         prefer = "threads"
     streams = joblib.parallel.get_active_backend(prefer=prefer)[0].supports_return_generator
@@ -185,8 +266,8 @@ def run(
     )
     if not streams:  # the multiprocessing backend, which cannot pickle a closure either
         work = joblib.wrap_non_picklable_objects(work)
-    with _ticket() as ticket, _one_blas_thread():
-        results = pool(joblib.delayed(_alone)(work, job, ticket) for job in jobs)
+    with _ticket() as ticket, _one_blas_thread(), working(label):
+        results = pool(joblib.delayed(_alone)(with_backend(work), job, ticket) for job in jobs)
         return list(progress(results, len(jobs), label))
 
 # %% ../../nbs/library/base/parallel.ipynb #2b9035ef

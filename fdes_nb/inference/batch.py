@@ -6,10 +6,10 @@
 __all__ = ['fit_many']
 
 # %% ../../nbs/library/inference/batch.ipynb #843ba33f
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,10 @@ from ..analyses.evidence import Check
 from ..analyses.panels import Panel
 from ..analyses.plans import plan_of
 from ..analyses.questions import Question
-from ..base.arrays import Array, has_labels, numbers_of
-from ..base.errors import InputError
+from ..base.arrays import Array, has_labels, labelled, numbers_of
+from ..base.backend import with_backend
+from ..base.errors import InputError, warn
+from ..base.notes import Note
 from ..base.parallel import single_threaded
 from ..estimation.hypotheses import Null
 from ..models.covariances import MOST_MEMORY
@@ -28,10 +30,10 @@ from ..models.model import Model
 from ..significance.procedures import procedure_of
 from ..terms.mean import mean_of
 from ..terms.term import Term
+from ..timeline.labels import time_evidence
 from ..timeline.line import Timeline
-from ..timeline.series import series_of
 
-# %% ../../nbs/library/inference/batch.ipynb #d83ebbeb
+# %% ../../nbs/library/inference/batch.ipynb #dd44a204
 def _unmasked(rows: Any) -> Any:
     "`rows` with NaN for every masked value, whether the table is masked or its rows are."
     if np.ma.isMaskedArray(rows):
@@ -41,30 +43,6 @@ def _unmasked(rows: Any) -> Any:
         if isinstance(rows, list | tuple)
         else rows
     )
-
-
-def _table(rows: Any) -> tuple[np.ndarray, pd.Index, pd.Index]:
-    "The series as the rows of an array, their labels, and the labels of their times."
-    if isinstance(rows, Mapping):
-        rows = pd.DataFrame({name: pd.Series(values) for name, values in rows.items()})
-    if isinstance(rows, pd.DataFrame):
-        plain = all(kind.kind in "fiub" for kind in rows.dtypes)
-        return rows.to_numpy(None if plain else object).T, rows.columns, rows.index
-    if isinstance(rows, list | tuple) and any(isinstance(row, pd.Series) for row in rows):
-        if all(isinstance(row, pd.Series) and row.index.equals(rows[0].index) for row in rows):
-            return _table(pd.concat(rows, axis=1, ignore_index=True))
-        rows = [
-            series_of(row)[0] if isinstance(row, pd.Series) and row.dtype.kind == "f" else row for row in rows
-        ]
-    try:
-        table = np.asarray(rows := _unmasked(rows))
-    except ValueError:
-        raise InputError("the series must all have the same length") from None
-    if table.dtype.kind in "USc":  # one such value would otherwise spoil every series
-        table = np.asarray(rows, dtype=object)
-    if table.ndim != 2:
-        raise InputError(f"expected a (series, n) array or a DataFrame of columns, not shape {table.shape}")
-    return table, pd.RangeIndex(len(table)), pd.RangeIndex(table.shape[1])
 
 
 def _numeric(table: np.ndarray, times: pd.Index) -> tuple[Array, dict[int, str]]:
@@ -89,6 +67,86 @@ def _numeric(table: np.ndarray, times: pd.Index) -> tuple[Array, dict[int, str]]
             numbers[place] = values
     return numbers, reasons
 
+# %% ../../nbs/library/inference/batch.ipynb #7513d5cc
+class _Table(NamedTuple):
+    "Series as the rows of an array, the labels of their `times`, and their `places` in the panel."
+
+    values: np.ndarray
+    times: pd.Index
+    has_labels: bool
+    places: Sequence[int]
+
+
+def _of_bare(rows: Any, places: Sequence[int] | None = None) -> _Table:
+    try:
+        table = np.asarray(rows := _unmasked(rows))
+    except ValueError:
+        raise InputError("the series must all have the same length") from None
+    if table.dtype.kind in "USc":  # one such value would otherwise spoil every series
+        table = np.asarray(rows, dtype=object)
+    if table.ndim != 2:
+        raise InputError(f"expected a (series, n) array or a DataFrame of columns, not shape {table.shape}")
+    return _Table(table, pd.RangeIndex(table.shape[1]), False, places or range(len(table)))
+
+
+def _of_frame(frame: pd.DataFrame, places: Sequence[int] | None = None, has_labels: bool = True) -> _Table:
+    plain = all(kind.kind in "fiub" for kind in frame.dtypes)
+    values = frame.to_numpy(None if plain else object).T
+    return _Table(values, frame.index, has_labels, places or range(len(values)))
+
+
+def _by_labels(rows: list[Any]) -> Iterator[_Table]:
+    groups: dict[bytes | None, list[int]] = {}
+    for place, row in enumerate(rows):
+        key = None
+        if isinstance(row, pd.Series):
+            hashes = pd.util.hash_pandas_object(row.index).to_numpy()
+            key = (np.sort(hashes) if row.index.is_unique else hashes).tobytes()
+        groups.setdefault(key, []).append(place)
+    for key, places in groups.items():
+        members = [rows[place] for place in places]
+        if key is None:
+            yield _of_bare(members, places)
+            continue
+        index = next((row.index for row in members if row.index.is_monotonic_increasing), members[0].index)
+        ordered = [row if row.index.equals(index) else row.reindex(index) for row in members]
+        yield _of_frame(pd.concat(ordered, axis=1, ignore_index=True), places)
+
+# %% ../../nbs/library/inference/batch.ipynb #313cb61d
+def _check_direction(across: pd.Index, along: pd.Index, is_array: bool) -> None:
+    "Doubt a table whose series are labelled like times, and refuse an xarray in which they plainly are."
+    other, own = time_evidence(across), time_evidence(along)
+    if is_array and other == 2 > own:
+        text = f"the array has no dimension 'time': set dim={across.name!r} if its series run along that"
+        raise InputError(text, dim=across.name)
+    if other and (other >= own if is_array else not own):
+        how = f"set dim={across.name!r}" if is_array else "transpose the table"
+        text = f"the series are labelled like times ({across[0]} to {across[-1]}); if they are times, {how}"
+        warn(Note(text, "transposed", **({"dim": across.name} if is_array else {})))
+
+
+def _tables(rows: Any) -> tuple[list[_Table], pd.Index]:
+    "The tables in a panel, and the labels of its series."
+    if isinstance(rows, pd.DataFrame):
+        _check_direction(rows.columns, rows.index, is_array=False)
+        return [_of_frame(rows)], rows.columns
+    if isinstance(rows, Mapping):
+        members = [pd.Series(labelled(row)) for row in rows.values()]
+        kinds = {"numbers" if row.index.dtype.kind in "iuf" else row.index.dtype for row in members}
+        if len(kinds) > 1 or any(pd.api.types.is_string_dtype(kind) for kind in kinds - {"numbers"}):
+            return list(_by_labels(members)), pd.Index(list(rows))
+        frame = pd.DataFrame(dict(zip(rows, members, strict=True)))
+        is_labelled = any(has_labels(row) or isinstance(row, Mapping) for row in rows.values())
+        return [_of_frame(frame, has_labels=is_labelled)], frame.columns
+    if isinstance(rows, list | tuple) and any(map(has_labels, rows)):
+        return list(_by_labels([labelled(row) for row in rows])), pd.RangeIndex(len(rows))
+    table = _of_bare(rows)
+    if hasattr(rows, "dims"):
+        across, along = (rows.get_index(dim).rename(dim) for dim in rows.dims)
+        _check_direction(across, along, is_array=True)
+        table = table._replace(times=along, has_labels=True) if time_evidence(along) else table
+    return [table], pd.RangeIndex(len(table.values))
+
 # %% ../../nbs/library/inference/batch.ipynb #8db3612a
 def _columns(panel: Panel, table: np.ndarray, times: pd.Index, n_jobs: int | None) -> dict[str, np.ndarray]:
     "The results for the rows of `table`, by name, but for the q-values."
@@ -104,6 +162,20 @@ def _columns(panel: Panel, table: np.ndarray, times: pd.Index, n_jobs: int | Non
     columns: dict[str, Any] = dict(zip(panel.columns, values.T, strict=True))
     columns |= {flag: columns[flag] == 1 for flag in ("converged", "on_boundary")}
     return columns | {"warning": texts[0], "error": texts[1]}
+
+
+def _rate_unit(panel: Panel) -> str | None:
+    "The step of time that the tested coefficient is per, if it is a rate."
+    mean = panel.plan.mean
+    terms = [mean.owners[name] for name in panel.question.truth if name in mean.owners]
+    return mean.timeline.step if any(term.per(mean.timeline) for term in terms) else None
+
+
+def _frame(panel: Panel, table: _Table, n_jobs: int | None) -> pd.DataFrame:
+    frame = pd.DataFrame(_columns(panel, table.values, table.times, n_jobs), index=table.places)
+    if unit := _rate_unit(panel):
+        frame.insert(panel.columns.index("statistic"), "per", unit)
+    return frame
 
 
 def _qvalues(pvalues: Array) -> Array:
@@ -128,7 +200,7 @@ def _field(panel: Panel, field: Any, dim: str, times: pd.Index, n_jobs: int | No
     names, lazy = [*panel.columns, "warning", "error"], field.chunks is not None
     kinds = {"converged": bool, "on_boundary": bool, "warning": object, "error": object}
     parts = xarray.apply_ufunc(
-        partial(_block, panel=panel, times=times, n_jobs=n_jobs, alone=lazy),
+        with_backend(partial(_block, panel=panel, times=times, n_jobs=n_jobs, alone=lazy)),
         field.chunk({dim: -1}) if lazy else field,
         input_core_dims=[[dim]],
         output_core_dims=[[]] * len(names),
@@ -136,7 +208,12 @@ def _field(panel: Panel, field: Any, dim: str, times: pd.Index, n_jobs: int | No
         output_dtypes=[kinds.get(name, float) for name in names],
         keep_attrs=False,
     )
-    result = xarray.Dataset(dict(zip(names, parts, strict=True)))
+    variables = list(zip(names, parts, strict=True))
+    if unit := _rate_unit(panel):
+        for _, part in variables[names.index(panel.question.columns[0]) : names.index("statistic")]:
+            part.attrs["units"] = f"{field.attrs.get('units', '')} per {unit}".strip()
+        variables.insert(names.index("statistic"), ("per", unit))
+    result = xarray.Dataset(dict(variables))
     if "pvalue" in result:
         whole = result.pvalue.chunk(-1) if lazy else result.pvalue
         qvalues = xarray.apply_ufunc(_qvalues, whole, dask="parallelized", output_dtypes=[float])
@@ -180,12 +257,13 @@ def fit_many(
     terms: Sequence[Term] = (),
     checks: Sequence[Check] = (),
 ) -> Any:
-    """Fit a model to many series of one length, and test each if asked.
+    """Fit a model to many series, and test each if asked.
 
     Parameters
     ----------
     rows : array, DataFrame, mapping or xarray.DataArray
         An array with one series a row, a DataFrame with one series a column, series by name, or a field.
+        Series that have labels are matched on them.
     model, taper, detrend, sigma2, centre, exog, seasonal, shift, likelihood, terms, checks
         As for `fit`. Each series has its own gaps.
     null, statistic, method, alternative, rng
@@ -202,8 +280,9 @@ def fit_many(
     -------
     DataFrame or xarray.Dataset
         A row for each series: the estimates, their `se_` columns, `sigma2`, `converged` and `on_boundary`;
-        with a null, `statistic`, `pvalue`, `mc_error` and Benjamini and Hochberg's `qvalue`. Doubts are in
-        `warning`. A series that cannot be fitted keeps its row, with the reason in `error`. A DataArray
+        with a null, `statistic`, `pvalue`, `mc_error` and Benjamini and Hochberg's `qvalue`. A tested
+        `trend` is per time step, and `per` names that step. Doubts are in `warning`.
+        A series that cannot be fitted keeps its row, with the reason in `error`. A DataArray
         gives the same as a Dataset on its other dimensions, lazily if Dask holds it.
 
     Examples
@@ -213,28 +292,29 @@ def fit_many(
     >>> fd.fit_many(rows, fd.ARFIMA()).d.round(2).tolist()
     [0.21, 0.31, 0.38]
     """
-    along = _field_times(rows, dim)
-    table, labels, times = _table(rows) if along is None else (None, None, along)
-    mean = mean_of(Timeline.of(times), has_labels(rows), detrend, exog, seasonal, shift, terms)
-    plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks)
-    estimator = plan.estimator(mean.known())
-    if null is None:
-        procedure_of([statistic], method, alternative, draws, rng)  # the arguments are only checked
-        question = Question(Null(estimator.model))
-    else:
-        question = question_of(estimator, null, [statistic], method, alternative, draws, rng)
-    if question.truth and model.memory_range[1] > MOST_MEMORY:
-        raise InputError("a test of a coefficient needs d below 1.5: narrow the range of d")
-    panel = Panel(plan, estimator, question)
-    if clash := [
-        name
-        for name in panel.columns
-        if [*panel.columns, "warning", "error", *["qvalue"] * (null is not None)].count(name) > 1
-    ]:
-        raise InputError(f"rename the parameter {clash[0]}: fit_many has a column of that name")
-    if table is None:
-        return _field(panel, rows, dim, times, n_jobs)
-    result = pd.DataFrame(_columns(panel, table, times, n_jobs), index=labels)
+
+    def panel_on(times: pd.Index, is_labelled: bool) -> Panel:
+        mean = mean_of(Timeline.of(times), is_labelled, detrend, exog, seasonal, shift, terms)
+        plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks)
+        estimator = plan.estimator(mean.known())
+        if null is None:
+            procedure_of([statistic], method, alternative, draws, rng)  # the arguments are only checked
+            question = Question(Null(estimator.model))
+        else:
+            question = question_of(estimator, null, [statistic], method, alternative, draws, rng)
+        if question.truth and model.memory_range[1] > MOST_MEMORY:
+            raise InputError("a test of a coefficient needs d below 1.5: narrow the range of d")
+        panel = Panel(plan, estimator, question)
+        added = ["warning", "error", *["qvalue"] * (null is not None), *["per"] * bool(_rate_unit(panel))]
+        if clash := [name for name in panel.columns if [*panel.columns, *added].count(name) > 1]:
+            raise InputError(f"rename the parameter {clash[0]}: fit_many has a column of that name")
+        return panel
+
+    if (times := _field_times(rows, dim)) is not None:
+        return _field(panel_on(times, True), rows, dim, times, n_jobs)
+    tables, labels = _tables(rows)
+    frames = [_frame(panel_on(table.times, table.has_labels), table, n_jobs) for table in tables]
+    result = (pd.concat(frames).sort_index() if len(frames) > 1 else frames[0]).set_axis(labels)
     if null is not None:
         result["qvalue"] = _qvalues(result.pvalue.to_numpy())
     return result

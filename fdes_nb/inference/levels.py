@@ -5,23 +5,45 @@
 # %% auto #0
 __all__ = ['level_study']
 
-# %% ../../nbs/library/inference/levels.ipynb #dc155c4a
+# %% ../../nbs/library/inference/levels.ipynb #4f1978f6
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..analyses.evidence import Check
 from ..analyses.levels import experiment_of
 from ..analyses.plans import plan_of
-from ..base.arrays import MAX_LENGTH
-from ..base.errors import InputError, check_count, check_flag
+from ..base.arrays import MAX_LENGTH, has_labels
+from ..base.errors import InputError, check_count, check_flag, warn
 from ..models.model import Model
 from ..results.levels import LevelTable, rates_of
+from ..terms.alignment import is_default, on_times, tables_of
+from ..terms.exog import exog_of
 from ..terms.mean import mean_on
 from ..terms.term import Term
+from ..timeline.labels import as_times
+from ..timeline.line import Timeline
 
-# %% ../../nbs/library/inference/levels.ipynb #dd20ca52
+# %% ../../nbs/library/inference/levels.ipynb #522c734f
+def _in_order(n: int, gaps: Any, exog: Any, taper: Any) -> tuple[Any, Any, Any]:
+    given = [each for each in (gaps, taper) if has_labels(each)] + ([] if exog is None else [exog])
+    indexes = [table.index for each in given for table, _ in tables_of(each, n, "exog") if len(table) == n]
+    if (labels := next((index for index in indexes if not is_default(index)), None)) is None:
+        return gaps, exog, taper
+    times = None if isinstance(labels, pd.MultiIndex) else as_times(labels)
+    if times is not None or labels.dtype.kind in "iu":
+        labels = labels[(labels if times is None else times).argsort(kind="stable")]
+    line = Timeline(labels, labels)
+    if exog is not None:
+        term = exog_of(exog, line, True, strict=False)
+        exog = term.table.reset_index(drop=True)
+        for note in term.notes:
+            warn(note)
+    return on_times(gaps, line, True, "gaps"), exog, on_times(taper, line, True, "taper")
+
+# %% ../../nbs/library/inference/levels.ipynb #327c496e
 def level_study(
     model: Model,
     params: Any,
@@ -88,6 +110,7 @@ def level_study(
     """
     n = check_count(n, "n", 1, MAX_LENGTH)
     sigma2 = 1.0 if check_flag(known_variance, "known_variance") else None
+    gaps, exog, taper = _in_order(n, gaps, exog, taper)
     missing = np.zeros(n, bool) if gaps is None else np.asarray(gaps)
     if missing.shape != (n,) or missing.dtype != bool:
         raise InputError(f"gaps must hold True or False for each of the {n} times")

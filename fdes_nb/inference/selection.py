@@ -15,8 +15,9 @@ import pandas as pd
 
 from ..analyses.checks import point_text
 from ..analyses.plans import plan_of
-from ..base.arrays import has_labels
+from ..base.arrays import has_labels, labelled
 from ..base.errors import InputError, check_choice, check_count
+from ..base.parallel import progress
 from ..models.arfima import ARFIMA, D_RANGE
 from ..models.model import Model
 from ..significance.adequacy import information_criteria
@@ -68,7 +69,7 @@ def select_order(
     >>> print(fd.select_order(fd.datasets.nile(), max_p=1, max_q=1).model[0])
     ARFIMA(0,d,0)
     """
-    (values, timeline), rows = series_of(x), []
+    (values, timeline), rows = series_of(x := labelled(x)), []
     check_choice(criterion, "criterion", ("aic", "bic"))
     orders = product(
         range(check_count(max_p, "max_p", 0, 10) + 1), range(check_count(max_q, "max_q", 0, 10) + 1)
@@ -78,7 +79,7 @@ def select_order(
     models = models or [ARFIMA(p, q, d=d) for p, q in orders]
     mean = mean_of(timeline, has_labels(x), detrend, exog, seasonal, shift, terms)
     plan = plan_of(models[0], mean, taper, likelihood=likelihood).dated(values)
-    for model in models:
+    for model in progress(models, len(models), "fitting"):
         estimator = plan.with_model(model).estimator(~np.isnan(values))
         estimate = estimator.estimate(data := estimator.data_of(values))
         (aic,), (bic,) = information_criteria(estimator, data, estimate.theta)

@@ -13,26 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.arrays import Rows, labelled, numbers_of
+from ..base.arrays import Rows, column_places, labelled, numbers_of
 from ..base.errors import InputError
+from ..base.notes import Note
+from .alignment import aligned, by_position, is_default, tables_of
 from .term import Term
 from ..timeline.line import Timeline
 
 # %% ../../nbs/library/terms/exog.ipynb #59879fef
-def _as_table(exog: Any) -> pd.DataFrame:
-    if isinstance(exog, pd.Series):
-        return exog.to_frame("exog" if exog.name is None else exog.name)
-    if isinstance(exog, pd.DataFrame):
-        return exog
-    try:
-        table = pd.DataFrame(exog)
-    except (ValueError, TypeError):
-        raise InputError("exog must be an array, a Series or a DataFrame, with a row for each time") from None
-    if isinstance(table.columns, pd.RangeIndex):
-        table.columns = ["exog"] if table.shape[1] == 1 else [f"exog{j + 1}" for j in table.columns]
-    return table
-
-
 def _as_floats(table: pd.DataFrame) -> pd.DataFrame:
     columns = []
     for name, column in table.items():
@@ -42,12 +30,6 @@ def _as_floats(table: pd.DataFrame) -> pd.DataFrame:
             raise InputError(str(error).replace("the series", f"the regressor {name!r}", 1)) from None
     return pd.DataFrame(np.transpose(columns), table.index, list(map(str, table.columns)))
 
-
-def _by_position(table: pd.DataFrame, labels: pd.Index, index: pd.Index) -> pd.DataFrame:
-    if len(table) not in (len(labels), len(index)):
-        raise InputError(f"exog has {len(table):,} rows, and needs one for each of {len(labels):,} times")
-    return table.set_axis(labels).reindex(index) if len(table) == len(labels) else table.set_axis(index)
-
 # %% ../../nbs/library/terms/exog.ipynb #89f92be1
 @dataclass(frozen=True, eq=False)
 class Exog(Term):
@@ -55,38 +37,43 @@ class Exog(Term):
 
     table: pd.DataFrame
     first: int = 0
+    notes: tuple[Note, ...] = ()
     needs_future = True
 
     def columns(self, timeline: Timeline, positions: Rows) -> Mapping[str, Any]:
         return {str(name): column.to_numpy()[positions - self.first] for name, column in self.table.items()}
 
     def ahead(self, timeline: Timeline, steps: int, exog: Any) -> Term:
-        names, future, table = list(self.table), timeline.ahead(steps), _as_table(exog := labelled(exog))
-        by_label = isinstance(exog, pd.Series | pd.DataFrame) and not exog.index.equals(pd.RangeIndex(steps))
-        table = _as_floats(
-            timeline.matched(table, steps) if by_label else _by_position(table, future, future)
-        )
-        if set(names) <= set(table):
-            table = table[names]
-        elif table.shape[1] != len(names) or isinstance(exog, pd.DataFrame | Mapping):
-            raise InputError(f"exog needs the columns {', '.join(names)}")
+        names, future = list(self.table), timeline.ahead(steps)
+        parts = [
+            timeline.matched(table, steps)
+            if has_labels and not (is_default(table.index) and len(table) == steps)
+            else by_position(table, future, future, "exog")
+            for table, has_labels in tables_of(exog, steps, "exog")
+        ]
+        table = pd.concat(parts, axis=1)
+        table = _as_floats(table.iloc[:, column_places(list(table), names, "exog")])
         if (absent := table.isna().any(axis=1)).any():
             raise InputError(f"exog has no value for {absent.idxmax()}")
         return Exog(table.set_axis(names, axis=1), len(timeline))
 
 
-def exog_of(exog: Any, timeline: Timeline, has_labels: bool) -> Exog:
+def exog_of(exog: Any, timeline: Timeline, has_labels: bool, strict: bool = True) -> Exog:
     "The term for a user's `exog`, beside a series that `has_labels` or is a bare sequence."
-    table, labels = _as_table(exog := labelled(exog)), timeline.labels
-    if table.empty:
-        raise InputError("exog is empty")
-    by_label = isinstance(exog, pd.Series | pd.DataFrame)
-    if isinstance(labels, pd.RangeIndex) and labels.equals(
-        pd.RangeIndex(len(table))
-    ):  # they may be positions
-        by_label &= has_labels and set(table.index) == set(labels)
-    table = _as_floats(timeline.matched(table) if by_label else _by_position(table, labels, timeline.index))
+    parts, notes = [], list[Note]()
+    strict = strict and not isinstance(exog, Mapping | list | tuple)
+    strict = strict and isinstance(labelled(exog), pd.Series | pd.DataFrame)
+    for table, is_labelled in tables_of(exog, len(timeline.labels), "exog"):
+        if table.empty:
+            raise InputError("exog is empty")
+        if is_labelled:
+            table, doubts = aligned(table, timeline, has_labels, "exog", strict)
+            notes += doubts
+        else:
+            table = by_position(table, timeline.labels, timeline.index, "exog")
+        parts.append(_as_floats(table))
+    table = pd.concat(parts, axis=1)
     if table.columns.has_duplicates:
         name = table.columns[table.columns.duplicated()][0]
         raise InputError(f"two regressors are called {name!r}: rename the column of exog")
-    return Exog(table)
+    return Exog(table, notes=tuple(dict.fromkeys(notes)))

@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_list_like
 
 from ..base.arrays import Array, Mask, Rows
 from ..base.errors import InputError, check_choice, check_count
@@ -23,7 +22,7 @@ from .regressors import Design
 from .term import SHIFT, Constant, Line, Seasons, Shift, Term
 from ..timeline.line import Timeline
 
-# %% ../../nbs/library/terms/mean.ipynb #d097bf5b
+# %% ../../nbs/library/terms/mean.ipynb #3852e5a3
 @dataclass(frozen=True, eq=False)
 class Mean:
     "The `terms` of a series on a `timeline`: a constant first, and any term that is searched for last."
@@ -31,6 +30,7 @@ class Mean:
     timeline: Timeline
     terms: tuple[Term, ...]
     notes: tuple[Note, ...] = ()  # on how the options were read
+    has_labels: bool = False  # whether the series came with labels, or as a bare sequence
 
     @property
     def is_plain(self) -> bool:
@@ -74,9 +74,19 @@ class Mean:
         columns = [column for *_, column in self._columns(np.arange(len(self.timeline)))]
         return np.asarray(~np.isnan(columns).any(0))
 
+    def seen_at(self, observed: Mask) -> "Mean":
+        "The same without the coefficients that the `observed` times cannot tell."
+        times = np.flatnonzero(observed)
+        return replace(self, terms=tuple(term.seen_at(self.timeline, times) for term in self.terms))
+
+    def unknown(self, steps: int) -> Mask:
+        "Which of the next times have no mean, since their season was never observed."
+        positions = len(self.timeline) + np.arange(steps)
+        return np.asarray(np.any([term.unknown(self.timeline, positions) for term in self.terms], 0))
+
     def design(self, observed: Mask) -> Design:
         "The design for a series with these times `observed`."
-        names, terms, columns = zip(*self._columns(np.arange(len(observed))), strict=True)
+        names, terms, columns = zip(*self.seen_at(observed)._columns(np.arange(len(observed))), strict=True)
         matrix, times = np.array(columns).T, np.flatnonzero(observed)
         taken = [*names, SHIFT] if self.searched and not self.terms[-1].dates else names
         if repeated := [name for name in taken if taken.count(name) > 1]:
@@ -87,8 +97,6 @@ class Mean:
                 f"the regressor {names[column]!r} has a gap at {self.timeline.index[times[row]]}, "
                 "where the series has a value: fill it, align the two, or set that value to NaN"
             )
-        for term in self.terms:
-            term.check(self.timeline, times)
         if 1 < len(names) <= len(times):
             _check_independent(matrix[times], names, terms)
         return Design(np.nan_to_num(matrix), names, observed, self.searched)
@@ -98,6 +106,9 @@ class Mean:
         if (exog is None) == (needs := any(term.needs_future for term in self.terms)):
             need = f"needs exog for the {steps} future times" if needs else "takes no exog"
             raise InputError(f"a forecast from this fit {need}")
+        if (unknown := self.unknown(steps)).any():
+            time = self.timeline.ahead(steps)[unknown.argmax()]
+            raise InputError(f"the season of {time} is never observed, so it has no forecast")
         future = Mean(self.timeline, tuple(term.ahead(self.timeline, steps, exog) for term in self.terms))
         names, _, columns = zip(*future._columns(len(self.timeline) + np.arange(steps)), strict=True)
         if names != tuple(self.owners) or np.isnan(columns).any():
@@ -115,20 +126,31 @@ class Mean:
         given = (term.beside_search() for term in self.terms if not term.is_searched)
         return replace(self, terms=(*given, Shift(found, is_searched=True)))
 
-# %% ../../nbs/library/terms/mean.ipynb #55777717
+# %% ../../nbs/library/terms/mean.ipynb #c75426b2
+def _rounding(rows: Array) -> Array:
+    "The relative error in each column that comes from single precision."
+    with np.errstate(over="ignore"):
+        is_single = (rows.astype(np.float32) == rows).all(0)
+    is_exact = (rows == np.round(rows)).all(0) & (np.abs(rows).max(0) < 2**24)
+    return np.where(is_single & ~is_exact, 2.0**-22, 0)
+
+# %% ../../nbs/library/terms/mean.ipynb #31a93df7
 def _check_independent(rows: Array, names: tuple[str, ...], terms: tuple[Term, ...]) -> None:
-    sizes = np.linalg.norm(rows, axis=0)
+    sizes, rounding = np.linalg.norm(rows, axis=0), _rounding(rows)
     triangle = np.asarray(np.linalg.qr(rows / np.where(sizes > 0, sizes, 1), mode="r"))
-    if (dependent := np.abs(triangle.diagonal()) < 1e-10).any():
-        place = int(dependent.argmax())
+    dependent = np.abs(triangle.diagonal()) < 1e-10
+    if rounding.any() and not dependent.any():
+        dependent = rounding @ np.abs(np.linalg.inv(triangle)) > 1
+    if dependent.any():
+        place, least = int(dependent.argmax()), 1e-4 if rounding.any() else 1e-6
         shares = np.linalg.solve(triangle[:place, :place], triangle[:place, place])
-        others = ", ".join(name for name, share in zip(names, shares, strict=False) if abs(share) > 1e-6)
+        others = ", ".join(name for name, share in zip(names, shares, strict=False) if abs(share) > least)
         raise InputError(
             f"the regressors are collinear: at the observed times {names[place]} is "
             f"{f'a combination of {others}' if others else 'always zero'}: {terms[place].if_collinear}"
         )
 
-# %% ../../nbs/library/terms/mean.ipynb #89c60c89
+# %% ../../nbs/library/terms/mean.ipynb #ad90b576
 MAX_REGRESSORS = 400
 _MOST_CELLS = 40_000_000  # of the design matrix
 _CONSTANT = Constant()
@@ -155,12 +177,13 @@ def mean_of(
         raise InputError(f"terms must be a list of instances of Term, not {terms!r}")
     parts += terms
     searched = isinstance(shift, str) and shift == "search"
-    times = [] if shift is None or searched else list(shift) if is_list_like(shift) else [shift]
+    times = [] if shift is None or searched else timeline.listed(shift)
     if dates := sorted(map(timeline.position, times)):
         if len(set(dates)) < len(dates):
             raise InputError("shift names the same time twice")
         parts.append(Shift(tuple(dates)))
-    mean = Mean(timeline, tuple(parts), tuple(note for time in times for note in timeline.doubts_about(time)))
+    notes = [*(term.notes for term in parts), *map(timeline.doubts_about, times)]
+    mean = Mean(timeline, tuple(parts), sum(notes, ()), has_labels)
     count = sum(len(term.columns(timeline, np.arange(1))) for term in parts if not term.is_plain) + 1
     if count > MAX_REGRESSORS or count * len(timeline) > _MOST_CELLS:
         raise InputError(

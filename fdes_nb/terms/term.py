@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Rows
-from ..base.errors import InputError
+from ..base.arrays import Mask, Rows
+from ..base.notes import Note
 from ..timeline.line import Timeline
 
 # %% ../../nbs/library/terms/term.ipynb #58f8eba6
@@ -28,6 +28,7 @@ class Term(ABC):
     needs_future = False  # whether a forecast must be given its values
     slope: str | None = None  # the coefficient that is the series' rise in one step, if it has one
     dates: tuple[int, ...] = ()  # the positions at which it starts a new level
+    notes: tuple[Note, ...] = ()  # the doubts about it
     if_collinear = "drop one"
 
     @abstractmethod
@@ -42,9 +43,13 @@ class Term(ABC):
         "What the heading of a fit says of it."
         return ""
 
-    def check(self, timeline: Timeline, times: Rows) -> None:
-        "Refuse a series whose observed `times` cannot tell its coefficients."
-        return None
+    def seen_at(self, timeline: Timeline, times: Rows) -> "Term":
+        "The term without the coefficients that these observed `times` cannot tell."
+        return self
+
+    def unknown(self, timeline: Timeline, positions: Rows) -> Mask:
+        "The positions at which it would need such a coefficient."
+        return np.zeros(len(positions), bool)
 
     def ahead(self, timeline: Timeline, steps: int, exog: Any) -> "Term":
         "The term for the next `steps` times, given the `exog` of a forecast."
@@ -78,24 +83,27 @@ class Line(Term):
 
 @dataclass(frozen=True)
 class Seasons(Term):
-    "A mean for each of `period` seasons, measured from the first."
+    "A mean for each of `period` seasons but the `absent` ones, measured from the first that has one."
 
     period: int
+    absent: tuple[int, ...] = ()
     is_listed = False
 
     def columns(self, timeline: Timeline, positions: Rows) -> Mapping[str, Any]:
         seasons = timeline.seasons(self.period, positions)
-        return {f"season{k + 1}": seasons == k for k in range(1, self.period)}
+        present = [k for k in range(self.period) if k not in self.absent]
+        return {f"season{k + 1}": seasons == k for k in present[1:]}
 
     def words(self, timeline: Timeline) -> str:
-        return f"{self.period} seasonal means"
+        count = f"{self.period - len(self.absent)} of {self.period}" if self.absent else self.period
+        return f"{count} seasonal means"
 
-    def check(self, timeline: Timeline, times: Rows) -> None:
+    def seen_at(self, timeline: Timeline, times: Rows) -> Term:
         counts = np.bincount(timeline.seasons(self.period, times), minlength=self.period)
-        if not counts.all():
-            raise InputError(
-                f"season {counts.argmin() + 1} of {self.period} is never observed, so it has no mean"
-            )
+        return replace(self, absent=tuple(np.flatnonzero(counts == 0).tolist()))
+
+    def unknown(self, timeline: Timeline, positions: Rows) -> Mask:
+        return np.isin(timeline.seasons(self.period, positions), self.absent)
 
 # %% ../../nbs/library/terms/term.ipynb #2a48fc25
 SHIFT = "shift"

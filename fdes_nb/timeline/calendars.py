@@ -307,14 +307,16 @@ def _dates(local: pd.DatetimeIndex) -> np.ndarray:
 
 
 def _working_week(times: pd.DatetimeIndex) -> list[bool] | None:
-    "Which days of the week have values, if daily `times` skip some."
+    "Which days of the week have values, if daily `times` skip a weekend."
     counts, weeks = np.bincount(times.day_of_week, minlength=7), _days_since_first(times)[-1] / 7
+    weekend = (np.argmin(counts + np.roll(counts, -1)) + np.arange(2)) % 7
+    if weeks < 1 or counts[weekend].sum() > 2 * _STRAY * len(times):
+        return None
     closed = counts <= _STRAY * len(times)
     absent = 1 - min(counts[~closed].mean() / (weeks + 1), 1)  # on the other days
     closed &= weeks >= 3 and absent**weeks < _CHANCE
-    weekend = (np.argmin(counts + np.roll(counts, -1)) + np.arange(2)) % 7
-    closed[weekend] |= weeks >= 1 and counts[weekend].sum() <= 2 * _STRAY * len(times)
-    return (~closed).tolist() if closed.any() else None
+    closed[weekend] = True
+    return (~closed).tolist()
 
 
 class WorkingDays(WallClock):

@@ -129,6 +129,16 @@ def as_times(index: pd.Index) -> pd.Index | None:
     is_time = _TIME_NAME.search(str(index.name)) or unit_of(index) or index.dtype.kind == "f" and ordered
     return index if is_time else None
 
+# %% ../../nbs/library/timeline/1_labels.ipynb #9a087d29
+def time_evidence(index: pd.Index) -> int:
+    "How plainly `index` is the time: 2 by its dates or its name, 1 if it only looks like years, or else 0."
+    if _TIME_NAME.search(str(index.name)):
+        return 2
+    times = None if isinstance(index, pd.MultiIndex) else as_times(index)
+    if times is None:
+        return 0
+    return int(unit_of(times) == "year") if times.dtype.kind in "iuf" else 2
+
 # %% ../../nbs/library/timeline/1_labels.ipynb #16672ddf
 MONTH, YEAR = 31, 12 * 31  # on that scale
 IN_DAYS = {"week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86_400}

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.api.types import is_list_like
 
 from fdes_nb.base.arrays import MAX_LENGTH, Array, Mask, Rows
 from fdes_nb.base.errors import InputError
@@ -45,7 +46,7 @@ def checked_calendar(labels: pd.Index) -> tuple[Calendar | None, bool]:
 
 
 def _is_whole(time: Any) -> bool:
-    return isinstance(time, Integral) or str(time).isdecimal()
+    return isinstance(time, Integral) or isinstance(time, str) and time.isdecimal()
 
 
 def _amount(size: float, unit: str) -> str:
@@ -171,8 +172,9 @@ class Timeline:
         if calendar.dated and _is_whole(time):  # among dates, a bare number can only be a year
             key = str(time) if len(str(time)) == 4 else None
         found = None if key is None else calendar.find(key)
-        if found is None and self.index.dtype.kind in ("iu" if _is_whole(time) else "O"):
-            found = first_place(self.index, int(time) if _is_whole(time) else time)  # such as 199003
+        if found is None and self.labels.dtype.kind in ("iu" if _is_whole(time) else "O"):
+            found = first_place(self.labels, int(time) if _is_whole(time) else time)  # such as 199003
+            found = found if found is None or self.places is None else int(self.places[found])
         if found is not None or not self.has_times or (span := civil_span(key)) is None:
             return found
         if (own := stretches(calendar.times, calendar.step)) is None:
@@ -180,6 +182,11 @@ class Timeline:
         inside = np.flatnonzero(holding(np.asarray(civil(calendar.times)), *np.array(span)[:, None]) == 0)
         found = int(inside[0] if len(inside) else holding(np.array(span[:1]), *own)[0])
         return found if found >= 0 else None
+
+    def listed(self, times: Any) -> list[Any]:
+        "One time or several, as a list. A label with several levels, such as a year and a month, is one."
+        is_label = isinstance(times, tuple) and len(times) == self.labels.nlevels > 1 and times in self.labels
+        return list(times) if is_list_like(times) and not is_label else [times]
 
     def position(self, time: Any) -> int:
         "The first position of the label `time`, or of a year or month that it names; or else `time` itself."
@@ -214,7 +221,7 @@ class Timeline:
         return self.calendar.seasons(period, positions) if len(positions) else positions
 
     def season_for(self, period: float, observed: Mask | None = None) -> int | None:
-        "The `seasonal=` that removes a cycle of `period` steps, if one has every season `observed`."
+        "The `seasonal=` that removes a cycle of `period` steps, at the `observed` times, if there is one."
         n, natural = len(self), self.calendar.cycles
         # each choice: the seasons, a period that they remove, and how many ordinates it may be from `period`
         choices = [(count, steps, 1.0) for count, steps in natural.items()]
@@ -224,7 +231,7 @@ class Timeline:
         positions = np.arange(n) if observed is None else np.flatnonzero(observed)
         for count, steps, slack in choices:
             fits = 2 <= count <= min(MAX_SEASONS, n / 2) and abs(n / steps - n / period) <= slack
-            if fits and len(np.unique(self.seasons(count, positions))) == count:
+            if fits and np.ptp(self.seasons(count, positions)):
                 return count
         return None
 
@@ -240,16 +247,16 @@ class Timeline:
         "The index and the next `steps` times, as something that matplotlib can draw against."
         return self.calendar.drawn(np.arange(len(self) + steps))
 
-    def matched(self, table: pd.DataFrame, future: int = 0) -> pd.DataFrame:
+    def matched(self, table: pd.DataFrame, future: int = 0, what: str = "exog") -> pd.DataFrame:
         "The rows of `table` at the series' times, or at the next `future` times, with NaN where it has none."
         index, labels = self.ahead(future) if future else self.index, table.index
         if labels.equals(index):
             return table.set_axis(index)
-        rows = rows_at(index if future else self.calendar.times, self.calendar.step, labels)
+        rows = rows_at(index if future else self.calendar.times, self.calendar.step, labels, what)
         if rows.max() < 0:
             span = f"{labels[0]} to {labels[-1]}" if len(labels) else "empty"
             raise InputError(
-                f"the index of exog ({span}) does not match the series' "
+                f"the index of {what} ({span}) does not match the series' "
                 f"({index[0]} to {index[-1]}); to match by position, pass its values alone"
             )
         return table.reset_index(drop=True).reindex(rows).set_axis(index)

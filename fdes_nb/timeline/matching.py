@@ -74,12 +74,12 @@ def _distinct(places: Rows) -> bool:
     return bool(np.bincount(places[places >= 0], minlength=1).max() <= 1)
 
 
-def rows_at(times: pd.Index, step: tuple[float, str], labels: pd.Index) -> Rows:
+def rows_at(times: pd.Index, step: tuple[float, str], labels: pd.Index, what: str = "exog") -> Rows:
     "The position among the `labels` of each of `times`, or -1."
     meant = as_times(labels)
     meant = labels if meant is None else meant
     if meant.has_duplicates:
-        raise InputError(f"the index of exog repeats {meant[meant.duplicated()][0]}")
+        raise InputError(f"the index of {what} repeats {meant[meant.duplicated()][0]}")
     rows = _equal(times, meant)
     if rows.min() >= 0 or labels.empty:
         return rows
