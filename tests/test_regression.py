@@ -74,7 +74,7 @@ def test_seasons_that_have_their_means_are_not_reported_as_a_cycle():
 
 
 def test_the_interpolated_means_of_a_long_series_are_the_computed_ones():
-    whittle = fd.fit(np.where(np.arange(3000) % 11 == 3, np.nan, noise(3000)), D, detrend="linear").whittle
+    whittle = fd.fit(np.where(np.arange(3000) % 11 == 3, np.nan, noise(3000)), D, detrend="linear").estimator
     points = np.linspace(-0.5, 1.3, 300)[:, None]
     np.testing.assert_allclose(whittle.spectrum(points)[::7], whittle.spectrum(points[::7]), rtol=1e-6)
 

@@ -93,7 +93,7 @@ def drifting(evidence: Evidence) -> dict[int, Note]:
         notes = where(wanders := steep & ~_is_level(evidence), Note(text, "not stationary"))
         if not estimator.leaks:
             holds = (model.memory(evidence.theta) >= 0.5) & ~evidence.sample.estimate.on_boundary
-            text = f"{doubt}, so it has no mean to return to; the {estimator.likelihood} likelihood allows for that"
+            text = f"{doubt}, so it has no fixed mean; the {estimator.likelihood} likelihood allows for that"
             notes |= where(wanders & holds, Note(text, "not stationary"))
     for row, stride in _strides(evidence, steep).items():
         text = (

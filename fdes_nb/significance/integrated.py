@@ -60,7 +60,7 @@ class Mixture(Reference):
         return brentq(lambda b: self.cdf(b) - q, ends.min() - slack, ends.max() + slack, xtol=1e-3 * slack)
 
     def _quantiles(self, q: float) -> Any:
-        "That of each mixture. Many take Newton's steps together, and halve their bracket if a step leaves it."
+        "That of each mixture. Many take Newton steps together, and bisect where a step overshoots."
         if self.centres.ndim == 1:
             return self._quantile(q)
         if np.isinf(self.scales).any():
