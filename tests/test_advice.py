@@ -107,7 +107,7 @@ MENDED = {
     ],
     "outside the hull": [
         asking(
-            100 * np.sin(2 * np.pi * T[:9] / 9) + E[:9],
+            100 * np.sin(2 * np.pi * T[:9] / 9) + E[:9] / 100,
             {"d": 0},
             {"sigma2": 1},
             statistic="el",
