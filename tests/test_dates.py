@@ -24,7 +24,8 @@ def options_of(kind):
     "The regressor covers the future too, and is shuffled."
     index = kind.make(N + AHEAD)
     exog = pd.Series(Z, index, name="z").sample(frac=1, random_state=0)
-    seasonal = kind.period if kind.period < 30 else None
+    is_counted = kind.period < 30 and kind.family != "local hours"  # the others have tests of their own
+    seasonal = kind.period if is_counted else None
     return {"detrend": "linear", "exog": exog, "seasonal": seasonal, "shift": index[STEP_AT]}
 
 
