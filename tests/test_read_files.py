@@ -229,7 +229,10 @@ LOOKALIKES = {
         0,
     ),
     "SILSO yearly": (*tall("years", "{t}.5;{v:6}; -1.0;   -1;1"), 0),
-    "SILSO daily": (*tall("days", "{t.year};{t.month:02};{t.day:02};1990.{k:03};{v}; -1.0;0;1"), 0),
+    "SILSO daily": (
+        *tall("days", lambda i, t, v: f"{t:%Y;%m;%d};{1990 + (i + 0.5) / 365:.3f};{v}; -1.0;0;1"),
+        0,
+    ),
     "Mauna Loa csv": (
         *tall(
             "months",

@@ -17,6 +17,7 @@ from scipy.io import savemat
 
 import fdes_nb as fd
 from fdes_nb.readers import formats
+from fdes_nb.timeline.line import Timeline
 
 TABLE = pd.DataFrame({"date": pd.date_range("1990-01-01", periods=30, freq="MS"), "rain": noise(30).round(3)})
 TABLE.loc[7, "rain"] = np.nan
@@ -123,3 +124,67 @@ def test_reading_workbooks_from_threads_leaves_the_warning_filters_alone(tmp_pat
     with ThreadPoolExecutor(4) as pool:
         assert all(series.equals(EXPECTED) for series in pool.map(fd.read_series, [path] * 24))
     assert warnings.filters == before
+
+
+def netcdf(path, times, units, calendar="standard", bounds=None, values=None, **attrs):
+    data = xr.Dataset({"x": ("T", noise(len(times)) if values is None else values, attrs)})
+    data["T"] = ("T", times, {"units": units, "calendar": calendar})
+    if bounds is not None:
+        data["T"].attrs["bounds"], data["edges"] = "edges", (("T", "two"), bounds)
+    data.to_netcdf(path)
+    return path
+
+
+@pytest.mark.parametrize("calendar", ["standard", "360_day", "360"])
+@pytest.mark.parametrize("middle", [0, 0.5])
+def test_netcdf_months_since(path, calendar, middle):
+    x = fd.read_series(netcdf(path, np.arange(1560, 2040) + middle, "months since 1850-01-01", calendar))
+    assert x.index.equals(pd.period_range("1980-01", "2019-12", freq="M"))
+
+
+@pytest.mark.parametrize(("calendar", "year"), [("noleap", 365), ("360_day", 360), ("all_leap", 366)])
+def test_netcdf_days_keep_a_models_calendar(path, calendar, year):
+    days = np.delete(np.arange(6 * year), 100)
+    netcdf(path, days + 0.5, "days since 1999-01-01", calendar, values=days / year)
+    x = fd.read_series(path)
+    assert (len(x), x.count(), Timeline.of(x.index).per) == (6 * year, 6 * year - 1, ("year", year))
+    assert len(fd.read_series(path, start=2000, end="2000-12")) == year
+    assert fd.read_series(path, aggregate="year").loc[2000] == pytest.approx(1.5 - 0.5 / year)
+    assert len(fd.read_series(path, aggregate="month")) == 72
+
+
+@pytest.mark.parametrize("calendar", ["standard", "noleap"])
+@pytest.mark.parametrize("stamp", [0, 0.5, 1])
+def test_netcdf_months_are_dated_by_their_bounds(path, calendar, stamp):
+    starts = xr.date_range("1990-01-01", periods=41, freq="MS", calendar=calendar)
+    edges = np.array((starts - starts[0]).days, float)
+    times, bounds = edges[:-1] + stamp * np.diff(edges), np.column_stack([edges[:-1], edges[1:]])
+    x = fd.read_series(netcdf(path, times, "days since 1990-01-01", calendar, bounds))
+    assert x.index.equals(pd.period_range("1990-01", periods=40, freq="M"))
+
+
+@pytest.mark.parametrize(
+    ("values", "attrs"),
+    [
+        ([1.0, 77, 3, -5, 2], {"valid_range": [0.0, 3.0]}),
+        ([1.0, 77, 3, -5, 2], {"valid_min": 0.0, "valid_max": 3.0}),
+        (np.int16([10, 770, 30, -50, 20]), {"valid_range": np.int16([0, 30]), "scale_factor": 0.1}),
+        (np.int16([10, 770, 30, -50, 20]), {"valid_range": [0.0, 3.0], "scale_factor": 0.1}),
+    ],
+)
+def test_netcdf_valid_range(path, values, attrs):
+    x = fd.read_series(netcdf(path, np.arange(5), "days since 1990-01-01", values=values, **attrs))
+    np.testing.assert_allclose(x, [1, np.nan, 3, np.nan, 2])
+
+
+@pytest.mark.parametrize("labels", [{0: "none"}, {0: "dry", 1: "dry"}, {0: "none", 1: "few", 2: "many"}])
+def test_stata_labels_leave_the_numbers(path, labels):
+    counts = [0, 2, 0, 1, 0, 0, 2]
+    pd.DataFrame({"year": range(1990, 1997), "x": counts}).to_stata(path, value_labels={"x": labels})
+    assert fd.read_series(path).tolist() == fd.read_series(path, column="x").tolist() == counts
+
+
+def test_stata_labels_still_pick_rows(path):
+    table = pd.DataFrame({"land": [1, 1, 2, 2], "year": [1990, 1991] * 2, "x": [1.5, 2.5, 3.5, 0.5]})
+    table.to_stata(path, write_index=False, value_labels={"land": {1: "Chad", 2: "Mali"}})
+    assert fd.read_series(path, column=0, where="Mali").tolist() == [3.5, 0.5]

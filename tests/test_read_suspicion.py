@@ -56,12 +56,12 @@ def test_the_ends(file, options, length, first, last, end):
     ("file", "options", "message"),
     [
         ("uneven_age.csv", {"column": "Temperature"}, "not evenly spaced"),
-        ("uneven_message.csv", {}, r"3\.0 is followed by 5\.0.*end to 3"),
+        ("uneven_message.csv", {}, r"3\.0 is followed by 5\.0.*end='3"),
         ("decade_rows.rwl", {}, "Tucson"),
         ("decade_rows.rwl", {"column": 3}, "Tucson"),
         ("two_tables.txt", {"column": 0}, "two tables.*option table"),
         ("two_tables.txt", {"table": 2}, "no table 2"),
-        ("annual_peaks.rdb", {"column": "peak_va"}, "time to none"),
+        ("annual_peaks.rdb", {"column": "peak_va"}, "time='none'"),
         ("two_tickers.csv", {}, "Close ABC, 1: Close XYZ, 2: High ABC"),
         ("comment_header_shift.txt", {}, "0: monthly average, 1: adjusted series"),
     ],
@@ -108,7 +108,7 @@ def test_an_uneven_clock_is_refused(name):
 def test_a_rising_column_that_is_not_understood_is_named():
     with doubts() as said:
         series = read(uneven("Alter"), column="value")
-    assert "'Alter' rises or falls" in said[0] and "Alter" in series.attrs["description"]
+    assert "'Alter' was not taken for the time" in said[0] and "Alter" in series.attrs["description"]
 
 
 def test_a_position_without_a_header_says_where_the_column_stands():

@@ -94,7 +94,8 @@ READING: dict[str, dict[str, Any]] = {
     "end": {"help": "the last time to keep"},
     "aggregate": {"help": "take means by year, quarter, month or day"},
     "fill": {"help": "linear: interpolate across gaps"},
-    "time": {"help": "the column of times, or none"},
+    "time": {"help": "the columns of the time, by name or from 0, as in 0,1; or none", "action": "append"},
+    "time_format": {"help": "such as '%%Y %%j', mjd, 'decimal year' or 'before present'"},
     "where": {"help": "keep the rows with this label, or name=label", "action": "append"},
     "missing": {"help": "a code for a missing value, or none", "action": "append"},
     "decimal": {"help": "the decimal mark, . or ,"},
@@ -153,7 +154,7 @@ def _add_fitting(command: argparse.ArgumentParser) -> None:
     )
     reading = command.add_argument_group("reading")
     for name, settings in READING.items():
-        reading.add_argument(f"--{name}", **settings)
+        reading.add_argument(f"--{name}".replace("_", "-"), **settings)
     reading.add_argument("--log", action="store_true", help="take logarithms of the series")
     reading.add_argument(
         "--diff", action="count", default=0, help="take differences, after any --log; may be repeated"

@@ -55,7 +55,7 @@ def tables_text(tables: list[Grid]) -> str:
     "How many tables there are and where, with the option that picks one."
     listed = ", ".join(f"{k}: lines {each.lines[0]} to {each.lines[-1]}" for k, each in enumerate(tables[:8]))
     count = {1: "one table", 2: "two tables"}.get(len(tables), f"{len(tables)} tables")
-    return f"the file holds {count}: choose with the option table ({listed})"
+    return f"the file holds {count}: choose with the option table ({listed}), as in table=0"
 
 # %% ../../nbs/library/readers/07_blocks.ipynb #f5799bb1
 def check_not_decades(grid: Grid) -> None:
@@ -69,5 +69,6 @@ def check_not_decades(grid: Grid) -> None:
             raise InputError(
                 "this looks like a decade in each row, as in the Tucson format of tree rings (rwl, crn), "
                 "which is not read: convert it to one row a year (in R, dplR::read.rwl and write.csv). "
-                "If its columns are separate series, set the option time to none"
+                "If its columns are separate series, give time='none'",
+                time="none",
             )

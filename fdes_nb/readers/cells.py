@@ -39,6 +39,7 @@ class Grid:
     lines: list[int]
     separator: str  # " " for aligned text, "" for a worksheet
     text: Sequence[str] = ()  # the lines of aligned text, where position matters
+    times: Any = None  # the index of the rows below the header, if text cannot hold it
 
 
 @lru_cache(maxsize=20_000)
@@ -73,9 +74,8 @@ def _words(line: str) -> list[str]:
     "The cells of a line of aligned text; a no-break space binds, and so do quotes."
     if line.isascii() and '"' not in line:
         return line.split()
-    return [
-        re.sub(r'^"([^"]*)"$', r"\1", word).strip() for word in re.findall(r'"[^"]*"(?![^ \t])|[^ \t]+', line)
-    ]
+    words = re.findall(r'"[^"]*"(?![^ \t])|[^ \t]+', line)
+    return [re.sub(r'^"([^"]*)"$', r"\1", word).strip() for word in words]
 
 
 def _holds_data(line: str) -> bool:
@@ -160,6 +160,15 @@ def _from_list(lines: list[str]) -> list[str]:
     return re.split(r"\s*,\s*|\s+", found[1].strip()) if found else lines
 
 
+def _from_ghcn(lines: list[str]) -> list[str]:
+    "GHCN-Daily's rows of a month each, as a row for each day that has a value; other text as it is."
+    if not re.fullmatch(r"\w{11}\d{6}\w{4}([-\d ]{4}\d.{3}){30}[-\d ]{4}\d.{0,3}", lines[0]):
+        return lines
+    days = ((row, k + 1, row[21 + 8 * k : 26 + 8 * k]) for row in lines if row.strip() for k in range(31))
+    rows = [f"{row[11:15]}-{row[15:17]}-{day:02},{row[17:21]},{x}" for row, day, x in days if x != "-9999"]
+    return ["date,element,value", *rows]
+
+
 def _unwrapped(lines: list[str]) -> list[str]:
     "A monthly table that R has printed in blocks of a few months, put side by side again."
     if len(lines) > 5000:
@@ -181,11 +190,9 @@ _TOUCHING = r"-(?<=\d-)(?=\d+\.\d|999)|-(?<=-\d{3}-)(?=\d{3}\b)"
 def spans_of(line: str) -> list[tuple[int, int]]:
     "Where each cell of a line of aligned text starts and stops."
     cuts = [found.start() for found in re.finditer(_TOUCHING, line)]
-    pieces = pairwise([0, *cuts, len(line)])
+    word = re.compile(r'"[^"]*"|[^ ]+')
     return [
-        found.span()
-        for start, stop in pieces
-        for found in re.compile(r'"[^"]*"|[^ ]+').finditer(line, start, stop)
+        found.span() for piece in pairwise([0, *cuts, len(line)]) for found in word.finditer(line, *piece)
     ]
 
 # %% ../../nbs/library/readers/04_cells.ipynb #224c3676
@@ -225,7 +232,7 @@ def _delimited(text: str, separator: str) -> Grid:
 # %% ../../nbs/library/readers/04_cells.ipynb #eb5ee028
 def text_grid(lines: list[str], decimal: str | None = None) -> Grid:
     "The cells of delimited or aligned text."
-    lines = _unwrapped(_from_list(_from_r(lines)))
+    lines = _unwrapped(_from_list(_from_r(_from_ghcn(lines))))
     check_size(len(lines) - 1, 0)
     if declared := re.fullmatch(r'"?sep=([,;|\t])"?', lines[0].strip(" ")):  # Excel's hint
         lines, separator = ["", *lines[1:]], declared[1]
@@ -280,7 +287,8 @@ def chosen_sheet(
     if not full:
         raise InputError("no visible sheet holds numbers")
     if len(full) > 1:
-        raise InputError(f"several sheets hold data: choose one with the option sheet ({', '.join(full)})")
+        advice = f"choose one with the option sheet ({', '.join(full)}), as in sheet={full[0]!r}"
+        raise InputError(f"several sheets hold data: {advice}", sheet=full[0])
     if len(sheets) > 1:
         notes.append(f"sheet {full[0]!r}")
     return grids[full[0]]

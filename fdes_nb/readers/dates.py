@@ -9,7 +9,7 @@ __all__ = ['fold', 'part_of_year', 'is_clock', 'is_date', 'periods', 'days', 'we
 import contextlib
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -58,29 +58,11 @@ def part_of_year(cell: str) -> tuple[str, int] | None:
     return ("Q", _ROMAN[word]) if word in _ROMAN else None
 
 # %% ../../nbs/library/readers/03_dates.ipynb #79fbf7f1
-_MEANINGS = {
-    **{"Y": "y", "Yn": "ym", "nY": "my", "YM": "ym", "MY": "my", "Mn": "my", "nM": "ym"},
-    **{
-        "YQn": "yq",
-        "YnQ": "yq",
-        "QnY": "qy",
-        "nQY": "qy",
-        "Qnn": "qy",
-        "YHn": "yh",
-        "HnY": "hy",
-        "YWn": "yw",
-    },
-    **{
-        "Ynn": "ymd",
-        "YMn": "ymd",
-        "nMY": "dmy",
-        "nMn": "dmy",
-        "MnY": "mdy",
-        "Mnn": "mdy",
-        "nnY": "?",
-        "nnn": "?",
-    },
-}
+_MEANINGS = {"Y": "y", "Yn": "ym", "nY": "my", "YM": "ym", "MY": "my", "Mn": "my", "nM": "ym"}
+_MEANINGS |= {"YQn": "yq", "YnQ": "yq", "QnY": "qy", "nQY": "qy", "Qnn": "qy", "YHn": "yh", "HnY": "hy"}
+_MEANINGS |= {"YWn": "yw", "Ynn": "ymd", "YMn": "ymd", "nMY": "dmy", "MnY": "mdy", "Mnn": "mdy"}
+_OPEN = {"nnY": ("dmy", "mdy"), "nnn": ("dmy", "mdy", "ymd"), "nMn": ("dmy", "ymd")}
+_MEANINGS |= dict.fromkeys(_OPEN, "?")
 _SIGNS = dict.fromkeys(_QUARTER.split("|"), "Q") | {"h": "H", "s": "H", "w": "W"}
 _FILLER = re.compile(r"m|x|yr|fy|st|nd|rd|th|de|of|[年月日]|(mon|tue|wed|thu|fri|sat|sun)(\w{0,3}day)?")
 
@@ -118,6 +100,10 @@ def is_date(cell: str) -> bool:
     "Whether `cell` has the shape of a date, with or without a time of day."
     return len(cell) < 60 and _shape(_CLOCK.sub("", cell)) is not None
 
+# %% ../../nbs/library/readers/03_dates.ipynb #fe5e559a
+class BadTimes(InputError):
+    "The times cannot be used, though the rows could be."
+
 # %% ../../nbs/library/readers/03_dates.ipynb #a739fa27
 def _require(valid: np.ndarray, lines: Sequence[int], what: str) -> None:
     if not valid.all():
@@ -147,7 +133,8 @@ def weeks(year: np.ndarray, week: np.ndarray, lines: Sequence[int]) -> pd.Dateti
     return fourth + (7 * (week - 1) - fourth.day_of_week.to_numpy()).astype("timedelta64[D]")
 
 # %% ../../nbs/library/readers/03_dates.ipynb #b8fdff05
-def _full_years(year: np.ndarray, notes: list[str]) -> np.ndarray:
+def full_years(year: np.ndarray, notes: list[str]) -> np.ndarray:
+    "`year`, with a century for those of two digits."
     short = year < 100
     if short.any():
         run = np.unwrap(year[short], period=100)
@@ -160,11 +147,10 @@ def _assemble(
     shaped: list[tuple[str, list[int]]], order: str, lines: Sequence[int], notes: list[str]
 ) -> pd.Index:
     "The index of dates that share a unit, with the open shapes read in `order`."
-    fields = [
-        dict(zip(_MEANINGS[shape].replace("?", order), numbers, strict=True)) for shape, numbers in shaped
-    ]
+    meanings = _MEANINGS | {shape: order if order in orders else "dmy" for shape, orders in _OPEN.items()}
+    fields = [dict(zip(meanings[shape], numbers, strict=True)) for shape, numbers in shaped]
     part = {key: np.array([field[key] for field in fields]) for key in fields[0]}
-    year = part["y"] if shaped[0][0].startswith("Y") and len(part) == 3 else _full_years(part["y"], notes)
+    year = part["y"] if shaped[0][0].startswith("Y") and len(part) == 3 else full_years(part["y"], notes)
     if "d" in part:
         return days(year, part["m"], part["d"], lines)
     if "w" in part:
@@ -182,32 +168,42 @@ def _assemble(
 
 # %% ../../nbs/library/readers/03_dates.ipynb #c2fd159c
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+Agrees = Callable[[pd.Index, Sequence[int]], bool]  # whether other columns tell these times on these lines
 
 
-def _coverage(dates: pd.Index) -> float:
-    steps = np.diff(np.unique(dates.to_numpy())).astype(float)
+def coverage(times: pd.Index | np.ndarray) -> float:
+    "About the share of their span's steps that `times` fill."
+    steps = np.diff(np.unique(np.asarray(times))).astype(float)
     return float(np.median(steps) / steps.mean()) if steps.size else 1.0
 
 
-def _either_order(shaped: list, lines: Sequence[int], example: str, notes: list[str]) -> pd.Index:
-    readings, errors = {}, []
-    for order in _ORDERS if all(shape == "nnn" for shape, _ in shaped) else ("dmy", "mdy"):
+def _best_order(shaped: list, lines: Sequence[int], example: str, agrees: Agrees | None) -> str:
+    readings, errors, shapes = {}, [], {shape for shape, _ in shaped}
+    for order in _OPEN[shapes.pop()] if len(shapes) == 1 else ("dmy", "mdy"):
         try:
             readings[order] = _assemble(shaped, order, lines, [])
         except InputError as error:
-            errors.append(str(error))
+            errors.append(f"{_ORDERS[order]} ({error})")
     if not readings:
-        raise InputError(f"the dates fit neither day first ({errors[0]}) nor month first ({errors[1]})")
-    cover = {order: _coverage(dates) for order, dates in readings.items()}
+        raise InputError(f"the dates fit neither {' nor '.join(errors)}")
+    agreed = [order for order, dates in readings.items() if agrees and agrees(dates, lines)] or list(readings)
+    cover = {order: coverage(readings[order]) for order in agreed}
     even = [order for order in cover if cover[order] > max(cover.values()) / 2]
-    if even[:2] == ["dmy", "mdy"] and readings["dmy"].nunique() > len(
-        set(pd.DatetimeIndex(readings["dmy"]).year)
+    even = [order for order in even if in_order(readings[order].to_numpy())] or even
+    if (
+        even[:2] == ["dmy", "mdy"]
+        and readings["dmy"].nunique() > pd.DatetimeIndex(readings["dmy"]).year.nunique()
     ):
+        advice = "give the option dayfirst=True or dayfirst=False"
         raise InputError(
-            f"dates such as {example!r} may have the day or the month first: set the option dayfirst"
+            f"dates such as {example!r} may have the day or the month first: {advice}", dayfirst=True
         )
-    notes.append(f"dates read {_ORDERS[even[0]]}")
-    return _assemble(shaped, even[0], lines, notes)
+    return even[0]
+
+
+def in_order(values: np.ndarray) -> bool:
+    "Whether `values` never rise, or never fall."
+    return not (np.any(values[1:] > values[:-1]) and np.any(values[1:] < values[:-1]))
 
 # %% ../../nbs/library/readers/03_dates.ipynb #88bf9dad
 def _clock_seconds(clock: str) -> tuple[float, float]:
@@ -249,7 +245,13 @@ def unit_of(cell: str) -> str:
     return "".join(sorted(_MEANINGS[shaped[0]].replace("?", "dmy"))) if shaped else ""
 
 # %% ../../nbs/library/readers/03_dates.ipynb #17ae9756
-def to_dates(cells: Sequence[str], lines: Sequence[int], dayfirst: bool | None, notes: list[str]) -> pd.Index:
+def to_dates(
+    cells: Sequence[str],
+    lines: Sequence[int],
+    dayfirst: bool | None,
+    notes: list[str],
+    agrees: Agrees | None = None,
+) -> pd.Index:
     "A column of dates as an index."
     if (quick := _iso(cells)) is not None:
         return quick
@@ -262,13 +264,41 @@ def to_dates(cells: Sequence[str], lines: Sequence[int], dayfirst: bool | None, 
         if (found := _shape(date)) is None:
             raise InputError(f"line {lines[row]}: {cells[row][:60]!r} is not a date")
         if shaped and found[0] != shaped[-1][0] and unit_of(date) != unit_of(distinct[0]):
-            raise InputError(
-                f"line {lines[row]}: {cells[row]!r} is not the same kind of date as {cells[0]!r}"
-            )
+            raise InputError(f"line {lines[row]}: {cells[row]!r} is another kind of date than {cells[0]!r}")
         shaped.append(found)
-    if dayfirst is None and any(_MEANINGS[shape] == "?" for shape, _ in shaped):
+    order, shapes = "dmy" if dayfirst else "mdy", {shape for shape, _ in shaped}
+    if dayfirst is None and shapes & _OPEN.keys() or shapes == {"nMn"} and not dayfirst:
         example = next((d for d, (_, n) in zip(distinct, shaped, strict=True) if n[0] != n[1]), cells[0])
-        index = _either_order(shaped, places, example, notes)
-    else:
-        index = _assemble(shaped, "dmy" if dayfirst else "mdy", places, notes)
+        order = _best_order(shaped, places, example, agrees)
+        notes.append(f"dates read {_ORDERS[order]}")
+    index = _assemble(shaped, order, places, notes)
     return index[which] + clocks if isinstance(index, pd.DatetimeIndex) else index[which]
+
+# %% ../../nbs/library/readers/03_dates.ipynb #c8cd0dab
+def on_grid(ticks: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    "The step, from 0, on which each of the rising `ticks` lies, and that step's own tick; or `None`."
+    steps = np.diff(ticks := ticks.astype(float))
+    if len(steps) < 2 or not np.all(steps > 0):
+        return None
+    step = steps[steps < 1.6 * np.quantile(steps, 0.3)].mean()
+    for _ in range(2):
+        turns = (ticks - ticks[0]) / step
+        phase = np.angle(np.convolve(np.exp(2j * np.pi * turns), np.ones(9))[4:-4])
+        places = np.round(turns - np.unwrap(phase) / (2 * np.pi))
+        if np.diff(places).min() < 1 or np.mean(np.diff(places) == 1) < 0.5:
+            return None
+        step = np.cov(places, ticks)[0, 1] / places.var(ddof=1)
+    even = ticks.mean() + step * (places - places.mean())
+    scatter = (
+        0.18 if len(ticks) >= 12 else 0.03
+    )  # unrelated times give 0.29 of a step, a few far less by luck
+    return ((places - places[0]).astype(int), even) if np.std(ticks - even) < scatter * step else None
+
+
+def as_years(index: pd.Index) -> np.ndarray:
+    "Dates, the starts of periods, or years, as decimal years."
+    if isinstance(index, pd.PeriodIndex):
+        return 1970 + index.asi8 / (4 if index.freqstr.startswith("Q") else 12)
+    if isinstance(index, pd.DatetimeIndex):
+        return 1970 + (index.to_numpy() - np.datetime64("1970-01-01")) / np.timedelta64(1, "D") / 365.2425
+    return index.to_numpy(float)

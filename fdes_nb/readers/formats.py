@@ -9,8 +9,8 @@ __all__ = []
 import io
 import re
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from importlib.util import find_spec
 from itertools import chain
@@ -22,7 +22,8 @@ import pandas as pd
 
 from ..base.errors import InputError
 from .cells import Grid, check_size, chosen_sheet, grid_of
-from .dates import fold
+from .dates import fold, in_order
+from ..timeline.labels import is_model_time
 
 # %% ../../nbs/library/readers/05_formats.ipynb #14e8e6a7
 class Choice(NamedTuple):
@@ -55,21 +56,28 @@ def _sheets_grid(engine: Any, content: bytes, choice: Choice, notes: list[str]) 
     }
     return chosen_sheet(sheets, list(sheets), choice.sheet, notes)
 
-# %% ../../nbs/library/readers/05_formats.ipynb #e595fe79
-@contextmanager
-def _opened(content: bytes) -> Iterator[Any]:
-    import xarray
 
-    with tempfile.TemporaryDirectory() as folder:  # netCDF4 reads only from a path
-        (path := Path(folder, "data.nc")).write_bytes(content)
-        try:
-            data = xarray.open_dataset(path, decode_coords="all", decode_timedelta=False)
-        except ValueError:  # "months since", which no calendar defines: the times stay numbers
-            data = xarray.open_dataset(path, decode_coords="all", decode_times=False)
-        with data:
-            yield data
+def _parquet_grid(content: bytes, choice: Choice, notes: list[str]) -> Grid:
+    return _frame_grid(pd.read_parquet(io.BytesIO(content)))
 
 
+def _stata_grid(content: bytes, choice: Choice, notes: list[str]) -> Grid:
+    "Numbers; but labels for a column that is all labelled, is not asked for, and stands beside measurements."
+    table = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
+    with suppress(ValueError):  # labels that repeat
+        named = pd.read_stata(io.BytesIO(content)).select_dtypes("category")
+        labels = [
+            name for name in named if all(isinstance(each, str) for each in named[name].dropna().unique())
+        ]
+        if not all(
+            in_order(x.to_numpy()) for _, x in table.drop(columns=labels).select_dtypes("number").items()
+        ):
+            table = table.assign(
+                **{name: named[name] for name in labels if fold(name) != fold(str(choice.column))}
+            )
+    return _frame_grid(table)
+
+# %% ../../nbs/library/readers/05_formats.ipynb #e0f5241f
 def _at_cell(data: Any, labels: list[str], notes: list[str]) -> Any:
     "`data` at the coordinates that `labels` give as `name=value`."
     for label in list(labels):
@@ -89,20 +97,69 @@ def _at_cell(data: Any, labels: list[str], notes: list[str]) -> Any:
         labels.remove(label)
     return data
 
+# %% ../../nbs/library/readers/05_formats.ipynb #ca215e2b
+def _valid(values: Any, notes: list[str]) -> Any:
+    "A variable with NaN outside its valid range, which is in packed units if it has the packed type."
+    low, high = values.attrs.get("valid_min", -np.inf), values.attrs.get("valid_max", np.inf)
+    limits = np.array(values.attrs.get("valid_range", [low, high]), float)
+    stated = values.attrs.get("valid_range", low if np.isfinite(low) else high)
+    if np.asarray(stated).dtype.kind == values.encoding.get("dtype", values.dtype).kind:
+        scale, offset = values.encoding.get("scale_factor", 1), values.encoding.get("add_offset", 0)
+        limits = np.sort(limits * scale + offset)
+    outside = (values < limits[0] - 1e-6 * abs(limits[0])) | (values > limits[1] + 1e-6 * abs(limits[1]))
+    notes += [f"{values.name} outside its valid range taken as missing"] * bool(outside.any())
+    return values.where(~outside)
+
+
+def _times(whole: Any, name: str) -> pd.Index:
+    "The coordinate `name`, as dates if its units are those of a time."
+    import xarray
+
+    values, attrs = whole[name].to_numpy(), dict(whole[name].attrs)
+    if not (
+        units := re.match(r"\s*(?:\w+_)?(\w+?)s? since (-?\d+)(?:-(\d+))?", str(attrs.get("units")), re.I)
+    ):
+        return pd.Index(values)
+    if (bounds := whole[name].encoding.get("bounds")) in whole.variables:
+        start, end = np.sort(whole[bounds].transpose(name, ...).to_numpy()).T
+        day = {"hour": 24, "minute": 1440, "second": 86_400}.get(units[1].lower(), 1)
+        values = start if np.all((values >= end) & (end - start >= day)) else values
+    if months := {"month": 1, "year": 12}.get(units[1].lower()):
+        since = 12 * int(units[2]) + int(units[3] or 1) - 1 + np.floor(months * values + 0.01).astype(int)
+        return pd.Index([f"{month // 12:04}-{month % 12 + 1:02}" for month in since])
+    attrs["calendar"] = {"360": "360_day", "365": "noleap"}.get(
+        kind := attrs.get("calendar", "standard"), kind
+    )
+    return xarray.decode_cf(xarray.Dataset(coords={name: (name, values, attrs)})).indexes[name]
+
 
 def _netcdf_grid(content: bytes, choice: Choice, notes: list[str]) -> Grid:
-    with _opened(content) as whole:
-        data = _at_cell(whole, choice.labels, notes).squeeze(drop=True)
-        names = [name for name, values in data.items() if values.ndim and values.dtype.kind in "fiu"]
-        names = [name for name in names if fold(name) == fold(str(choice.column))] or names
-        dims = list(dict.fromkeys(dim for name in names for dim in data[name].dims))
-        if len(dims) != 1:
-            held = "; ".join(f"{name}({', '.join(data[name].dims)})" for name in names[:12]) or "no series"
-            raise InputError(
-                f"the file holds {held}: name a variable with the option column, "
-                "and fix each dimension but time with the option where, as in lat=45"
-            )
-        return _frame_grid(data[names].reset_coords(drop=True).to_dataframe())
+    import xarray
+
+    with tempfile.TemporaryDirectory() as folder:  # netCDF4 reads only from a path
+        (path := Path(folder, "data.nc")).write_bytes(content)
+        with xarray.open_dataset(path, decode_coords="all", decode_times=False) as whole:
+            data = _at_cell(whole, choice.labels, notes).squeeze(drop=True)
+            names = [name for name, values in data.items() if values.ndim and values.dtype.kind in "fiu"]
+            clocks = [name for name in names if " since " in str(data[name].attrs.get("units"))]
+            names = [name for name in names if name not in clocks]
+            names = [name for name in names if fold(name) == fold(str(choice.column))] or names
+            dims = list(dict.fromkeys(dim for name in names for dim in data[name].dims))
+            if len(dims) != 1:
+                held = (
+                    "; ".join(f"{name}({', '.join(data[name].dims)})" for name in names[:12]) or "no series"
+                )
+                raise InputError(
+                    f"the file holds {held}: name a variable with column=, "
+                    "and fix each dimension but time with the option where, as in where='lat=45'"
+                )
+            clock = next((name for name in clocks if data[name].dims == tuple(dims)), dims[0])
+            table = pd.DataFrame({name: _valid(data[name], notes).to_numpy() for name in names})
+            times = _times(whole, clock).rename(clock)
+    grid = _frame_grid(table.set_axis(times))
+    if is_model_time(times) and "gregorian" not in times[0].calendar and times[0].calendar != "standard":
+        grid.times = times
+    return grid
 
 # %% ../../nbs/library/readers/05_formats.ipynb #8b6a8955
 class Format(NamedTuple):
@@ -114,16 +171,8 @@ class Format(NamedTuple):
 
 
 FORMATS = {
-    "Parquet": Format(
-        rb"(?s)PAR1.*\0PAR1\Z",
-        ("pyarrow",),
-        lambda content, *_: _frame_grid(pd.read_parquet(io.BytesIO(content))),
-    ),
-    "Stata": Format(
-        rb"<stata_dta>|[f-s][\x01\x02]\x01",
-        (),
-        lambda content, *_: _frame_grid(pd.read_stata(io.BytesIO(content))),
-    ),
+    "Parquet": Format(rb"(?s)PAR1.*\0PAR1\Z", ("pyarrow",), _parquet_grid),
+    "Stata": Format(rb"<stata_dta>|[f-s][\x01\x02]\x01", (), _stata_grid),
     "xls": Format(rb"\xd0\xcf\x11\xe0", ("xlrd",), partial(_sheets_grid, "xlrd")),
     "ods": Format(rb"(?s)PK\x03\x04.*?PK\x01\x02.{42}mimetype", ("odf",), partial(_sheets_grid, "odf")),
     "NetCDF": Format(rb"CDF[\x01\x02\x05]|\x89HDF", ("xarray", "netCDF4"), _netcdf_grid),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['across', 'keep_rows', 'keep_series', 'describe_labels', 'other_cells', 'select']
 
-# %% ../../nbs/library/readers/10_layouts.ipynb #81b63ee6
+# %% ../../nbs/library/readers/10_layouts.ipynb #d9cdda83
 import difflib
 import re
 from collections.abc import Sequence
@@ -14,12 +14,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError, warn
+from ..base.errors import InputError
 from .cells import Grid, check_size, is_comment, kind, sample
-from .dates import fold, is_date, part_of_year, unit_of
+from .dates import BadTimes, fold, is_date, on_grid, part_of_year, unit_of
 from .numbers import UNSAVED, bare, is_missing, marks_of
+from .spellings import guessed_format, respelt, words_of
 from .table import Column, clean_names, role
-from .times import ROWS_IN_ORDER, deciding, find_times, uneven_trend
+from .times import deciding, find_times, is_whole
+from .unnamed import Times, calendar, doubt, doubt_unexplained, found_times, spells_dates
+
+# %% ../../nbs/library/readers/10_layouts.ipynb #97bb42d1
+Time = str | int | Sequence[str | int] | None
 
 # %% ../../nbs/library/readers/10_layouts.ipynb #849e7650
 def _time_positions(row: list[str]) -> list[int]:
@@ -33,11 +38,8 @@ def _time_positions(row: list[str]) -> list[int]:
     dates = [
         j for j in cells if kind(row[j]) == "time" and is_date(row[j]) or re.fullmatch(r"[12]\d{3}", row[j])
     ]
-    return (
-        dates
-        if len(dates) == len(cells) == len({row[j] for j in dates}) >= 4 and len(years) < len(cells)
-        else []
-    )
+    distinct = len(dates) == len(cells) == len({row[j] for j in dates}) >= 4
+    return dates if distinct and len(years) < len(cells) else []
 
 
 def _labels(row: list[str], stop: int) -> list[str]:
@@ -98,11 +100,8 @@ def _named_parts(values: list[Column], unit: str, count: int) -> dict[int, Colum
     numbered = [column for column in values if re.fullmatch(r"[Xx]?\d\d?", column.name)]
     names = {c: unit + c.name.lstrip("Xx") for c in numbered} if len(numbered) == count else {}
     initials = "".join((c.name[3:] if len(c.name) == 6 else c.name)[:1] or "-" for c in values[:12])
-    if (
-        count == 12
-        and initials.upper() == "JFMAMJJASOND"
-        and {len(c.name) for c in values[:12]} in ({1}, {6})
-    ):
+    lengths = {len(c.name) for c in values[:12]}
+    if count == 12 and initials.upper() == "JFMAMJJASOND" and lengths in ({1}, {6}):
         return dict(enumerate(values[:12], 1))  # J, F, M or DECJAN, JANFEB, FEBMAR
     parts = [(part_of_year(names.get(column, column.name)), column) for column in values]
     found = [(part[1], column) for part, column in parts if part and part[0] == unit]
@@ -121,9 +120,7 @@ def _parts(year: Column, values: list[Column], notes: list[str]) -> list[tuple[s
         if len(found := _named_parts(values, unit, count)) == count:
             first = next(iter(found))
             if first != 1 and list(found) == [(first + k - 1) % count + 1 for k in range(count)]:
-                raise InputError(
-                    f"the years start in {found[first].name}, so their calendar dates are unclear"
-                )
+                raise InputError(f"the years start in {found[first].name}, so their dates are unclear")
             return [(f"{unit}{k}", found[k]) for k in sorted(found)]
     return []
 
@@ -141,14 +138,11 @@ def _listing(names: Sequence[str], limit: int = 20) -> str:
     return ", ".join(names[:limit]) + (f" and {len(names) - limit} more" if len(names) > limit else "")
 
 
-def _menu(values: list[Column]) -> str:
-    names = [column.name or f"starts {column.cells[0]}" for column in values]
-    unsaved = [
-        " (formulas with no saved values)" if UNSAVED in column.cells[:50] else "" for column in values
-    ]
-    return _listing(
-        [f"{k}: {name}{remark}" for k, (name, remark) in enumerate(zip(names, unsaved, strict=True))]
-    )
+def _menu(values: list[Column], shown: list[Column]) -> str:
+    "The positions among `values`, and the names, of the columns `shown`."
+    items = {c: f"{k}: {c.name or f'starts {c.cells[0]}'}" for k, c in enumerate(values) if c in shown}
+    unsaved = " (formulas with no saved values)"
+    return _listing([item + unsaved * (UNSAVED in column.cells[:50]) for column, item in items.items()])
 
 
 def _called(columns: list[Column], name: str) -> list[Column]:
@@ -162,27 +156,25 @@ def _called(columns: list[Column], name: str) -> list[Column]:
 
 def _near(name: str, columns: list[Column]) -> str:
     names = {fold(each): each for column in columns for each in column.names}
-    near = [each for each in names if fold(name) in each][:1] or difflib.get_close_matches(
-        fold(name), names, n=1
-    )
+    near = [each for each in names if fold(name) in each] or difflib.get_close_matches(fold(name), names)
     return f" (did you mean {names[near[0]]!r}?)" if near else ""
 
 # %% ../../nbs/library/readers/10_layouts.ipynb #8d0fdf20
-def _choose(columns: list[Column], values: list[Column], wanted: str | int | None) -> Column:
-    if not values and not (isinstance(wanted, str) and _called(columns, wanted)):
-        example = next((c.cells[0] for c in columns if c.kind == "text"), None)
-        hint = (
-            f"{example!r} is not a number"
-            if example
-            else "if there are no times, set the option time to none"
-        )
-        raise InputError(f"found no column of values; {hint}")
-    if wanted is None:
-        if len(values) > 1:
-            raise InputError(
-                f"there are {len(values)} columns of values: choose with the option column ({_menu(values)})"
-            )
-        return values[0]
+def _only(columns: list[Column], values: list[Column], used: list[Column], found: list[Column]) -> Column:
+    "The one column of values that is not `used` for the time, nor like those `found` to tell it."
+    left = [column for column in values if column not in used]
+    left = [c for c in left if len(left) == 1 or c not in found and not spells_dates(c)] or left
+    if len(left) > 1:
+        first = left[0].name if _called(columns, left[0].name) == left[:1] else values.index(left[0])
+        advice = f"choose one, as in column={first!r} ({_menu(values, left)})"
+        raise InputError(f"there are {len(left)} columns of values: {advice}", column=first)
+    if left:
+        return left[0]
+    example = next((c.cells[0] for c in columns if c.kind == "text"), None)
+    raise InputError("found no column of values" + (f"; {example!r} is not a number" if example else ""))
+
+
+def _choose(columns: list[Column], values: list[Column], wanted: str | int) -> Column:
     named = _called(columns, wanted) if isinstance(wanted, str) else []
     named = [column for column in named if column in values] or named
     if len(named) > 1:
@@ -192,11 +184,19 @@ def _choose(columns: list[Column], values: list[Column], wanted: str | int | Non
         return named[0]
     if str(wanted).isdecimal() and int(wanted) < len(values):
         return values[int(wanted)]
-    raise InputError(
-        f"there is no column {wanted!r}{_near(str(wanted), columns)}; the values are in {_menu(values)}"
-    )
+    menu = _menu(values, values or [_only(columns, values, [], [])])
+    raise InputError(f"there is no column {wanted!r}{_near(str(wanted), columns)}; the values are in {menu}")
 
-# %% ../../nbs/library/readers/10_layouts.ipynb #c3b3235c
+# %% ../../nbs/library/readers/10_layouts.ipynb #64d32004
+def row_labels(columns: list[Column]) -> tuple[str, list[str]]:
+    "The name and the labels of the first column of text that tells rows apart."
+    for column in columns:
+        labels = list(filter(None, dict.fromkeys(column.cells))) if column.kind == "text" else []
+        if 1 < len(labels) <= len(column.cells) / 2:
+            return column.name or "label", labels
+    return "", []
+
+# %% ../../nbs/library/readers/10_layouts.ipynb #a38b7d2f
 def _rows_with(columns: list[Column], label: str) -> list[int]:
     "The rows that hold `label`; `name=label` looks in one column only."
     name, _, value = label.partition("=")
@@ -233,13 +233,14 @@ def keep_series(columns: list[Column], labels: Sequence[str]) -> list[Column]:
 
 def describe_labels(columns: list[Column]) -> str:
     "The end of a message, listing the labels that tell rows apart."
-    for column in columns:
-        labels = list(dict.fromkeys(column.cells)) if column.kind == "text" else []
-        if 1 < len(labels) <= len(column.cells) / 2:
-            return f"; the option where keeps one {column.name or 'label'} ({_listing(labels, 8)})"
-    return ""
+    name, labels = row_labels(columns)
+    return (
+        f"; the option where keeps one {name} ({_listing(labels, 8)}), as in where={labels[0]!r}"
+        if labels
+        else ""
+    )
 
-# %% ../../nbs/library/readers/10_layouts.ipynb #7c794d3c
+# %% ../../nbs/library/readers/10_layouts.ipynb #be01538d
 def _coarse(name: str, cells: Sequence[str]) -> list[bool]:
     "Which cells of the time column in role `name` stand for longer periods than the others."
     if name == "date":
@@ -271,9 +272,7 @@ def _carry_down(column: Column) -> Column:
     return replace(column, cells=cells)
 
 
-def _timed_rows(
-    times: dict[str, Column], value: Column, notes: list[str]
-) -> tuple[dict[str, Column], Column]:
+def _timed_rows(times: Times, value: Column, notes: list[str]) -> tuple[Times, Column]:
     "Without the rows that have neither a time nor a value, or a time in a coarser unit."
     if "year" in times and len(times) > 1:
         times = times | {"year": _carry_down(times["year"])}
@@ -283,7 +282,7 @@ def _timed_rows(
     for column in times.values():
         blank |= {i for i, cell in enumerate(column.cells) if not cell[:1].isdigit() and is_missing(cell)}
     if lost := [i for i in sorted(blank) if not is_missing(value.cells[i]) and value.cells[i] != UNSAVED]:
-        raise InputError(f"line {value.lines[lost[0]]} has a value but no time; {ROWS_IN_ORDER}")
+        raise BadTimes(f"line {value.lines[lost[0]]} has a value but no time")
     if len(blank) == len(value.cells):
         raise InputError("the column holds no values")
     if blank:
@@ -293,26 +292,73 @@ def _timed_rows(
         times, value = {name: c.take(finest) for name, c in times.items()}, value.take(finest)
     return times, value
 
-# %% ../../nbs/library/readers/10_layouts.ipynb #ef93ce80
-def _roles(columns: list[Column], time: str | None) -> tuple[dict[str, int], set[int]]:
-    "`find_times`, unless the user has named the time column or said that there is none."
+# %% ../../nbs/library/readers/10_layouts.ipynb #3e5fac56
+def _given(columns: list[Column], time: Time) -> list[Column]:
+    "The columns that the option `time` names."
+    if isinstance(time, list | tuple):
+        return [column for each in time for column in _given(columns, each)]
+    if isinstance(time, str) and (named := _called(columns, time)):
+        return named[:1]
+    if isinstance(time, str) and "," in time:
+        return _given(columns, time.split(","))
+    placed = [column for column in columns if str(column.position) == str(time).strip()]
+    if not placed and fold(str(time)) != "none":
+        menu = _listing([f"{c.position}: {c.name or f'starts {c.cells[0]}'}" for c in columns])
+        raise BadTimes(f"there is no column {time!r} for the time; the columns are {menu}")
+    return placed[:1]
+
+
+def _first_look(columns: list[Column], time: Time) -> tuple[Times, list[Column]]:
+    "The times that `find_times` sees, and the columns among which `column` counts its positions."
     found, taken = find_times(columns)
-    if time is None:
-        roles = deciding(found)
-    elif named := _called(columns, time):
-        roles = {"date" if named[0].kind == "time" else "time": columns.index(named[0])}
-    elif fold(time) == "none":
-        roles = {}
-    else:
-        raise InputError(
-            f"there is no column {time!r}; the columns are {_listing([c.name for c in columns])}"
-        )
-    if time is not None:  # the user has spoken, so only a name marks another column as a time
-        taken = {j for j in taken if role(columns[j].name) or not columns[j].names} | set(roles.values())
+    used = set(deciding(found).values())
+    if isinstance(time, str) and (_called(columns, time) or fold(time) == "none"):
+        used = set(map(columns.index, _given(columns, time)))  # so only a name marks another column as a time
+        taken = {j for j in taken if role(columns[j].name) or not columns[j].names} | used
     numeric = [j for j, column in enumerate(columns) if column.kind == "number"]
-    if numeric and taken >= set(numeric) and numeric[-1] not in roles.values():
+    if numeric and taken >= set(numeric) and numeric[-1] not in used:
         taken -= {numeric[-1]} if role(columns[numeric[-1]].name) in ("", "row", "time") else set()
-    return roles, taken
+    others = [column for j, column in enumerate(columns) if j not in taken]
+    return {name: columns[j] for name, j in deciding(found).items()}, others
+
+
+def _given_roles(given: list[Column]) -> Times:
+    "What each of the user's time columns holds."
+    if len(given) < 2:
+        return {"date" if column.kind == "time" else "time": column for column in given}
+    found = calendar(given) or {name: given[j] for name, j in deciding(find_times(given)[0]).items()}
+    if found.keys() & {"date", "year"}:
+        return found
+    slow, fast, *_ = (column.known for column in given)
+    months = len(given) == 2 and is_whole(slow, 1, 12) and is_whole(fast, 1, 31) and fast.max() > 27
+    if (
+        len(given) == 2
+        and is_whole(slow, 0, 1e6)
+        and fast.size
+        and 0 <= fast.min() <= fast.max() < 1e4
+        and not months
+    ):
+        return {"year": given[0], "share" if is_whole(fast, 0, 1e4) else "yearday": given[1]}
+    form, row = (
+        "%m %d" if months else "%Y %m %d %H %M %S"[: 3 * len(given) - 1],
+        " ".join(c.cells[0] for c in given),
+    )
+    raise InputError(
+        f"cannot tell what {row!r} means as a time: say so, as in time_format={form!r}", time_format=form
+    )
+
+
+def _read_as(times: Times, is_given: bool, notes: list[str]) -> Times:
+    "`times`, respelt if they are one column of numbers that stand for other times."
+    if len(times) != 1 or (column := times.get("time") or times.get("year") or times.get("row")) is None:
+        return times
+    if form := guessed_format(column):
+        notes.append(f"time_format={form!r} assumed")
+        return respelt([column], form, notes)
+    if not is_given and "age" in words_of(column.name).split() and on_grid(np.sort(column.numbers)):
+        text = f"{column.label} was taken to run forwards, and may run into the past"
+        doubt(text, notes, time=column.position, time_format="before present")
+    return times
 
 
 def _check_untimed(columns: list[Column], notes: list[str]) -> None:
@@ -320,43 +366,18 @@ def _check_untimed(columns: list[Column], notes: list[str]) -> None:
     for column in columns:
         if column.kind == "text" and role(column.name) in ("year", "date", "time"):
             example = next(filter(None, column.cells))
-            raise InputError(
-                f"cannot read times such as {example!r}; to take the rows in order, set time to none"
+            raise BadTimes(
+                f"cannot read times such as {example!r}: give time={column.position} and a time_format="
             )
     if len(columns) > 1:
         notes.append("rows taken in the file's order")
 
-
+# %% ../../nbs/library/readers/10_layouts.ipynb #cb55e1b1
 def other_cells(columns: list[Column]) -> list[str]:
     "A sample of the table's numbers, as evidence of its decimal mark."
     return [
         cell for c in columns[:50] if c.kind == "number" for cell in sample(c.cells, 50) if marks_of(cell)
     ]
-
-# %% ../../nbs/library/readers/10_layouts.ipynb #9be8f6fb
-_CLOCK_WORDS = re.compile(
-    r"(^|[^a-z])(age|time|elapsed|depth|ka|kyr|ma|myr|bp|b2k|yr|year|day|jd|mjd|sec)s?([^a-z]|$)"
-)
-
-
-def _is_calendar(times: dict[str, Column]) -> bool:
-    return bool(times.keys() & {"date", "year"}) or "time" in times and role(times["time"].name) == "date"
-
-
-def _reconsidered(times: dict[str, Column], others: list[Column], notes: list[str]) -> dict[str, Column]:
-    "`times`, or in their place an uneven column among the `others` whose name says that it is the time."
-    if "time" in times and role(times["time"].name) == "time":
-        return times
-    for column in filter(uneven_trend, others[:50]):
-        if _CLOCK_WORDS.search(fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name))):
-            return {"time": column}
-        name = repr(column.name) if column.name else column.place
-        doubt = (
-            f"the column {name} rises or falls throughout, in uneven steps, and was not taken for the time"
-        )
-        notes.append(doubt)
-        warn(f"{doubt}; if it is the time, the series is not evenly spaced. The option time settles this")
-    return times
 
 
 def _group_name(values: list[Column]) -> str:
@@ -365,38 +386,41 @@ def _group_name(values: list[Column]) -> str:
         return values[0].names[1]
     return ""
 
-# %% ../../nbs/library/readers/10_layouts.ipynb #2f0cc2b0
+# %% ../../nbs/library/readers/10_layouts.ipynb #708f7209
 def select(
-    columns: list[Column], wanted: str | int | None, time: str | None, notes: list[str]
-) -> tuple[dict[str, Column], Column]:
-    "The columns that give the times, by role, and the column of values."
-    roles, taken = _roles(columns, time)
-    times = {name: columns[j] for name, j in roles.items()}
-    others = [column for j, column in enumerate(columns) if j not in taken]
+    columns: list[Column], wanted: str | int | None, time: Time, notes: list[str], form: str | None = None
+) -> tuple[Times, Column]:
+    "The columns that give the times, by role, and the column of values; `form` is the `time_format`."
+    first, others = _first_look(columns, time)
     values = [column for column in others if column.kind == "number"]
-    group = _group_name(values)
-    if (wanted is None or group and fold(str(wanted)) in ("0", fold(group))) and list(times) in (
-        ["year"],
-        ["time"],
-        ["row"],
-    ):
-        (year,) = times.values()
-        if parts := _parts(year, [c for c in others if c.kind in ("number", "missing")], notes):
-            times, value = _stack(year, parts)
-            return _timed_rows(times, replace(value, names=clean_names([group])), notes)
     if isinstance(wanted, str) and len(values) == 1 and _is_label(columns, wanted):
-        times, value = select(keep_rows(columns, [wanted]), None, time, notes)
+        times, value = select(keep_rows(columns, [wanted]), None, time, notes, form)
         return times, replace(value, names=[wanted])
-    value = _choose(columns, values, wanted)
-    if value not in others:
-        raise InputError(f"the column {wanted!r} holds times or row numbers, not values")
-    if not times and time is None:
-        _check_untimed(columns, notes)
-    if time is None and not _is_calendar(times):
-        times = _reconsidered(times, [column for column in values if column is not value], notes)
-    if not value.names and len(values) > 1:
-        notes.append(
-            f"it is the file's column {value.place} counting from 1, and starts {', '.join(value.cells[:3])}"
-        )
+    group = _group_name(values)
+    is_open = wanted is None or group and fold(str(wanted)) in ("0", fold(group))
+    chosen = [_choose(columns, values, wanted)] if wanted is not None and not is_open else []
+    spare = [column for column in columns if column not in (chosen or values * (len(values) == 1))]
+    times = found_times(first, spare, notes if time is None else [])
+    found = [column for column in columns if column in times.values()]
+    used = _given(columns, time) if time is not None else found or columns[: form is not None]
+    year = used[0] if len(used) == 1 else found[0] if len(found) == 1 else None
+    cells = [c for c in others if c.kind in ("number", "missing") and c not in (*found, *used)]
+    if is_open and year and year.kind == "number" and (parts := _parts(year, cells, notes)):
+        times, value = _stack(year, parts)
+        return _timed_rows(times if used else {}, replace(value, names=clean_names([group])), notes)
+    value = _only(columns, values, used, found) if wanted is None else _choose(columns, values, wanted)
+    if value not in others or value in used:
+        raise InputError(f"the column {wanted or value.name!r} holds times or row numbers, not values")
+    if used and form is not None:
+        times = respelt(used, form, notes)
+    elif time is not None:
+        times = _read_as(_given_roles(used), True, notes)
+    else:
+        _check_untimed([] if times else columns, notes)
+        doubt_unexplained(times, [column for column in spare if column is not value], notes)
+        times = _read_as(times, False, notes)
+    if not value.names and len(values) > 1 and wanted is not None:
+        starts = ", ".join(value.cells[:3])
+        notes.append(f"it is the file's column {value.place} counting from 1, and starts {starts}")
         value = replace(value, names=[f"column {wanted}"])
     return _timed_rows(times, value, notes)

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..base.errors import InputError, warn
+from ..base.notes import Note
 
 # %% ../../nbs/library/readers/02_numbers.ipynb #113f7ba5
 _MISSING = re.compile(
@@ -80,13 +81,14 @@ def decimal_mark(cells: Sequence[str], nearby: Iterable[str], separator: str, no
     if mark == "," and separator != ";" and hundreds:
         notes.append("commas taken to separate thousands")
         return "."
-    raise InputError(f"{doubtful!r} may have decimals or thousands: set the option decimal to '.' or ','")
+    text = f"{doubtful!r} may have decimals or thousands: give the option decimal='.' or decimal=','"
+    raise InputError(text, decimal=mark)
 
-# %% ../../nbs/library/readers/02_numbers.ipynb #f5028e28
+# %% ../../nbs/library/readers/02_numbers.ipynb #c7edbf62
 UNSAVED = "(formula)"  # stands in a worksheet's cell for a formula whose value was not saved
 UNSAVED_ADVICE = "the formulas have no saved values: open the workbook in a spreadsheet, and save it again"
 
-# %% ../../nbs/library/readers/02_numbers.ipynb #ccca811b
+
 def _float(cell: str) -> float:
     try:
         return float(cell)
@@ -94,7 +96,7 @@ def _float(cell: str) -> float:
         return np.nan
 
 
-def _plain(cells: Sequence[str], mark: str) -> np.ndarray:
+def plain_numbers(cells: Sequence[str], mark: str) -> np.ndarray:
     "The values of the cells that have only digits, a sign and the decimal mark; NaN for the others."
     text = "\0".join(cells).replace("_", "?")  # Python reads 1_000
     if mark == ",":
@@ -108,16 +110,14 @@ def _decorated(cell: str, mark: str, line: int) -> float:
     if mark in (marks := marks_of(cell)):
         return float(re.sub(r"[ ',]" if mark == "." else r"[ '.]", "", bare(cell)).replace(",", "."))
     if marks:
-        raise InputError(
-            f"line {line}: {cell!r} does not have the decimal mark {mark!r} (see the option decimal)"
-        )
-    advice = "a mark for missing values can be given as the option missing"
-    raise InputError(f"line {line}: {cell[:60]!r} is not a finite number; {advice}")
+        raise InputError(f"line {line}: {cell!r} does not have the decimal mark {mark!r} (see decimal=)")
+    advice = f"if it marks a missing value, give missing={cell[:60]!r}"
+    raise InputError(f"line {line}: {cell[:60]!r} is not a finite number; {advice}", missing=cell)
 
-# %% ../../nbs/library/readers/02_numbers.ipynb #f6589993
+# %% ../../nbs/library/readers/02_numbers.ipynb #cb17f189
 def to_numbers(cells: Sequence[str], lines: Sequence[int], mark: str = ".") -> np.ndarray:
     "The cells as floats, with NaN where they are marked as missing."
-    values = _plain(cells, mark)
+    values = plain_numbers(cells, mark)
     for i in np.flatnonzero(~np.isfinite(values)).tolist():
         values[i] = np.nan if is_missing(cells[i]) else _decorated(cells[i], mark, lines[i])
         if np.isinf(values[i]):
@@ -125,23 +125,8 @@ def to_numbers(cells: Sequence[str], lines: Sequence[int], mark: str = ".") -> n
     return values
 
 # %% ../../nbs/library/readers/02_numbers.ipynb #3c9c4457
-_NINES = [
-    99.9,
-    99.99,
-    99.999,
-    99.9999,
-    999,
-    999.9,
-    999.99,
-    999.999,
-    9999,
-    9999.9,
-    9999.99,
-    99999,
-    99999.9,
-    999999,
-]
-CODES = np.array([*_NINES, *np.negative(_NINES), -9.9, -9.99, -9.999, -99, -9999999, -32768])
+_NINES = [99.9, 99.99, 99.999, 99.9999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 99999.9]
+CODES = np.array([*_NINES, 999999, *np.negative(_NINES), -999999, -9.9, -9.99, -9.999, -99, -9999999, -32768])
 HUGE = np.array([1e20, 1e30, 1e36, 9.96921e36])  # fill values of gridded data, of either sign
 
 
@@ -168,6 +153,7 @@ def doubt_codes(values: np.ndarray) -> None:
         if (count := int(np.sum(values == code))) < 2 or np.unique(rest).size < 20:
             continue
         if (rest.min() >= 0 and code < 0) or code - rest.max() > np.ptp(rest):
-            warn(
-                f"{code} occurs {count} times, outside all other values; is it a code? See the option missing"
+            text = (
+                f"{code} occurs {count} times, outside all other values; if it is a code, give missing={code}"
             )
+            warn(Note(text, "code", missing=code))

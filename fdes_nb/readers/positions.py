@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/library/readers/06_positions.ipynb #ff616b7d
 import re
+from itertools import pairwise, zip_longest
 
 from ..base.errors import InputError
 from .cells import Grid, kind, sample, spans_of
@@ -50,12 +51,9 @@ def placed_row(grid: Grid, i: int, full: int, is_last: bool) -> list[str]:
 # %% ../../nbs/library/readers/06_positions.ipynb #48d32346
 def without_stars(grid: Grid) -> None:
     "Put each row that has a run of stars among its numbers into the columns of the nearest clean row."
-    starred = [
-        i
-        for i, row in enumerate(grid.rows)
-        if "**" in grid.text[grid.lines[i] - 1] and kind(row[0]) == "number"
-    ]
-    for i in starred:
+    for i, row in enumerate(grid.rows):
+        if "**" not in grid.text[grid.lines[i] - 1] or kind(row[0]) != "number":
+            continue
         rubbed = re.sub(r"\*{2,}", lambda run: " " * len(run[0]), _line(grid, i))
         near = sorted(range(max(i - 30, 0), min(i + 30, len(grid.rows))), key=lambda k: abs(k - i))
         clean = [k for k in near if "**" not in _line(grid, k) and kind(grid.rows[k][-1]) != "text"]
@@ -65,23 +63,33 @@ def without_stars(grid: Grid) -> None:
         if full is not None and (placed := _by_position(rubbed, _line(grid, full))):
             grid.rows[i] = [cell or "*" for cell in placed]
         elif touching and (full is None or len(rubbed.split()) != len(grid.rows[full])):
-            raise InputError(
-                f"line {grid.lines[i]}: stars touch a value, and no full row shows its column; "
-                "put a space between the cells"
-            )
+            fault = "stars touch a value, and no full row shows its column; put a space between the cells"
+            raise InputError(f"line {grid.lines[i]}: {fault}")
+
+# %% ../../nbs/library/readers/06_positions.ipynb #33d28be4
+def between_gutters(grid: Grid) -> Grid | None:
+    "The one block of aligned text in `grid`, with its header, cut at its gutters; `None` if it has none."
+    if grid.separator != " ":
+        return None
+    body = [i for i, row in enumerate(grid.rows) if len(row) > 2 and "text" not in map(kind, row[:3])]
+    lines = [_line(grid, i) for i in body]
+    if len(body) < 12 or body[-1] - body[0] >= len(body) or "  " not in lines[0].strip():
+        return None
+    columns = spans_of("".join(" x"[set(chars) != {" "}] for chars in zip_longest(*lines, fillvalue=" ")))
+    rows, names = [[line[slice(*span)].strip() for span in columns] for line in lines], [""] * len(columns)
+    for word in re.finditer(r"\S+", _line(grid, body[0] - 1) if body[0] else ""):
+        for j in _under(word.span(), columns)[:1]:
+            names[j] = f"{names[j]} {word[0]}".strip()
+    first, sound = body[0] - any(names), not any(" " in cell for row in rows for cell in row)
+    return Grid([names] * any(names) + rows, grid.lines[first : body[-1] + 1], "\t") if sound else None
 
 # %% ../../nbs/library/readers/06_positions.ipynb #b431316a
 def column_spans(grid: Grid, rows: range, width: int) -> list[Span]:
     "The stretch of the line that each column takes up; empty if the columns are not aligned."
     lines = [spans_of(_line(grid, i)) for i in sample(rows, 50)]
     full = [spans for spans in lines if len(spans) == width]
-    columns = [
-        (min(start for start, _ in spans), max(stop for _, stop in spans))
-        for spans in zip(*full, strict=True)
-    ]
-    return (
-        columns if all(left[1] <= right[0] for left, right in zip(columns, columns[1:], strict=False)) else []
-    )
+    columns = [(min(spans)[0], max(stop for _, stop in spans)) for spans in zip(*full, strict=True)]
+    return columns if all(left[1] <= right[0] for left, right in pairwise(columns)) else []
 
 
 def placed_names(grid: Grid, i: int, columns: list[Span]) -> list[str] | None:

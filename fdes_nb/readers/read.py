@@ -20,14 +20,23 @@ import pandas as pd
 from ..base.errors import InputError, check_choice
 from .blocks import check_not_decades, tables_of, tables_text
 from .cells import Grid, text_grid, workbook_grid
+from .dates import BadTimes
 from .decoding import decode, fetch, is_zip, lines_of, unpack
 from .formats import Choice, format_grid
-from .layouts import across, describe_labels, keep_rows, keep_series, other_cells, select
+from fdes_nb.readers.layouts import (
+    across,
+    describe_labels,
+    keep_rows,
+    keep_series,
+    other_cells,
+    row_labels,
+    select,
+)
 from .numbers import decimal_mark, doubt_codes, marks_of, missing_codes, to_numbers
-from .positions import without_stars
-from .table import Column, find_table
+from .positions import between_gutters, without_stars
+from .table import Column, as_call, find_table
 from .tidy import PERIODS, show, span, tidy
-from .times import ROWS_IN_ORDER, to_index
+from .unnamed import agreed_index
 
 # %% ../../nbs/library/readers/12_read.ipynb #c0094ac1
 def _grid(path: Any, choice: Choice, encoding: str | None, decimal: str | None, notes: list[str]) -> Grid:
@@ -64,7 +73,15 @@ def _columns(
     "The table's columns, whichever way round it is, and the missing-value code that it declares."
     if header is not False and (turned := across(grid)):
         return keep_series(turned, labels), None
-    columns, declared = find_table(grid, header, notes)
+    said: list[str] = []
+    try:
+        columns, declared = find_table(grid, header, said)
+        notes += said
+    except InputError:
+        if (cut := between_gutters(grid)) is None:
+            raise
+        columns, declared = find_table(cut, header, notes)
+        notes.append("columns cut where every line is blank")
     return keep_rows(columns, labels), declared
 
 # %% ../../nbs/library/readers/12_read.ipynb #6898df44
@@ -109,10 +126,11 @@ def _values(column: Column, mark: str, missing: Any, declared: str | None, notes
 def _check_distinct(index: pd.Index, value: Column, columns: list[Column]) -> None:
     if not index.is_unique:
         second = int(np.argmax(index.duplicated()))
-        first = int(np.argmax(index == index[second]))
-        raise InputError(
+        first, labels = int(np.argmax(index == index[second])), row_labels(columns)[1]
+        raise BadTimes(
             f"the time {show(index[second])} is repeated, "
-            f"on lines {value.lines[first]} and {value.lines[second]}{describe_labels(columns)}"
+            f"on lines {value.lines[first]} and {value.lines[second]}{describe_labels(columns)}",
+            **({"where": labels[0]} if labels else {}),
         )
 
 
@@ -122,7 +140,8 @@ def _check_options(options: dict[str, Any]) -> None:
             check_choice(options[name], name, choices)
     for names, kinds, what in (
         (("column", "sheet", "table"), (str, numbers.Integral), "a name or a position from 0"),
-        (("encoding", "time"), (str,), "a name"),
+        (("encoding", "time_format"), (str,), "a name"),
+        (("time",), (str, numbers.Integral, list, tuple), "a name, a position from 0, or a list of them"),
         (("dayfirst", "header"), (bool,), "True or False"),
     ):
         for name in names:
@@ -144,21 +163,24 @@ def _blaming_tables(grid: Grid | None, notes: list[str]) -> Iterator[None]:
         yield
     except InputError as error:
         if grid is not None and len(tables := tables_of(grid)) > 1:
-            raise InputError(f"{error}; {tables_text(tables)}") from None
+            raise InputError(f"{error}; {tables_text(tables)}", table=0) from None
         raise
-    if (
-        grid is not None
-        and any(note.endswith("ignored") for note in notes)
-        and len(tables := tables_of(grid)) > 1
-    ):
+    left_out = any(note.endswith("ignored") for note in notes)
+    if grid is not None and left_out and len(tables := tables_of(grid)) > 1:
         notes.append(tables_text(tables))
 
 
-def _index(times: dict[str, Column], dayfirst: bool | None, notes: list[str]) -> pd.Index | None:
-    try:
-        return to_index(times, dayfirst, notes)
-    except InputError as error:
-        raise (error if "option" in str(error) else InputError(f"{error}; {ROWS_IN_ORDER}")) from None
+def _with_rows_remedy(error: BadTimes, options: dict[str, Any], value: Column | None) -> InputError:
+    "The refusal of some times, with the call that does without them, unless the other options need them."
+    if error.remedy.keys() - {"end"} or any(
+        options[key] is not None for key in ("start", "end", "aggregate")
+    ):
+        return InputError(str(error), **error.remedy)
+    renumbered = (
+        value is not None and str(options["column"]).isdecimal() and not value.name.startswith("column ")
+    )
+    remedy = {"time": "none"} | ({"column": value.name} if value and value.name and renumbered else {})
+    return InputError(f"{error}; to take the rows as equal steps anyway, give {as_call(**remedy)}", **remedy)
 
 # %% ../../nbs/library/readers/12_read.ipynb #eb612585
 def read_series(
@@ -175,9 +197,10 @@ def read_series(
     encoding: str | None = None,
     missing: str | float | Sequence[str | float] | None = None,
     header: bool | None = None,
-    time: str | None = None,
+    time: str | int | Sequence[str | int] | None = None,
     where: str | Sequence[str] | None = None,
     table: int | str | None = None,
+    time_format: str | None = None,
 ) -> pd.Series:
     """Read one series from a text table, a workbook, or a Parquet, Stata or NetCDF file.
 
@@ -207,13 +230,17 @@ def read_series(
         The codes for a missing value, in place of the guess; `"none"` if there are none.
     header : bool, optional
         Whether the first line names the columns, if it was taken the wrong way.
-    time : str, optional
-        The name of the time column. `"none"` takes the rows in their order, as equal steps.
+    time : str, int or list, optional
+        The column or columns of the time, each by its name or its position from 0 among all of the file's.
+        `"none"` takes the rows in their order, as equal steps.
     where : str or list of str, optional
         In a table with several series one under another, the label of the rows to keep, or `"name=label"`.
         The rows must match all of a list. In NetCDF it picks a cell: `["lat=45", "lon=10"]`.
     table : int, optional
         In a file with several tables one under another, the position of one, from 0.
+    time_format : str, optional
+        The codes of `strptime` for the time's cells joined by spaces, such as `"%Y %j"`; or `"decimal year"`,
+        `"before present"`, `"mjd"`, `"jd"`, `"spreadsheet"`, `"unix"`, `"unix ms"` or `"number"`.
 
     Returns
     -------
@@ -230,20 +257,27 @@ def read_series(
     >>> fd.read_series(file).attrs["description"]
     'rain: 2001 to 2002, n = 2'
     """
-    _check_options(locals())
+    _check_options(options := dict(locals()))
     notes: list[str] = []
-    choice = Choice(sheet, column, _as_list(where))
-    with _uncollected():
-        grid = _table(_grid(path, choice, encoding, decimal, notes), table)
-        if time is None:
-            check_not_decades(grid)
-        with _blaming_tables(grid if table is None else None, notes):
-            columns, declared = _columns(grid, header, choice.labels, notes)
-            times, value = select(columns, column, time, notes)
-            index = _index(times, dayfirst, notes)
-            if index is not None:
-                _check_distinct(index, value, columns)
-    mark = decimal or decimal_mark(value.cells, other_cells(columns), grid.separator, notes)
-    series = pd.Series(_values(value, mark, missing, declared, notes), index)
-    series = tidy(series, start, end, aggregate, fill, dayfirst, notes)
+    choice, value = Choice(sheet, column, _as_list(where)), None
+    time = time[0] if isinstance(time, list | tuple) and len(time) == 1 else time
+    try:
+        with _uncollected():
+            grid = _table(_grid(path, choice, encoding, decimal, notes), table)
+            if time is None:
+                check_not_decades(grid)
+            with _blaming_tables(grid if table is None else None, notes):
+                columns, declared = _columns(grid, header, choice.labels, notes)
+                times, value = select(columns, column, time, notes, time_format)
+                if grid.times is not None and "date" in times:
+                    index = grid.times[np.array(value.lines) - 2]
+                else:
+                    index = agreed_index(times, value, columns, dayfirst, notes, time is None)
+                if index is not None:
+                    _check_distinct(index, value, columns)
+        mark = decimal or decimal_mark(value.cells, other_cells(columns), grid.separator, notes)
+        series = pd.Series(_values(value, mark, missing, declared, notes), index)
+        series = tidy(series, start, end, aggregate, fill, dayfirst, notes)
+    except BadTimes as error:
+        raise _with_rows_remedy(error, options, value) from None
     return _described(series, value.name or "value", notes)

@@ -13,13 +13,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, pairwise
 from statistics import median
+from typing import Any
+
+import numpy as np
 
 from ..base.errors import InputError
 from .cells import Grid, is_comment, kind, sample
 from .dates import fold, part_of_year
+from .numbers import plain_numbers
 from .positions import Span, column_spans, placed_names, placed_row
 
-# %% ../../nbs/library/readers/08_table.ipynb #cc31f462
+# %% ../../nbs/library/readers/08_table.ipynb #45212cda
 def _main_kind(cells: Sequence[str]) -> str:
     kinds = Counter(k for k in map(kind, sample(cells)) if k != "missing")
     kinds = kinds or Counter(islice((k for k in map(kind, cells) if k != "missing"), 50))
@@ -45,8 +49,41 @@ class Column:
     def kind(self) -> str:
         return _main_kind(self.cells)
 
+    @property
+    def position(self) -> int:
+        "What the option `time` calls the column."
+        return (self.place or 1) - 1
+
+    @property
+    def label(self) -> str:
+        "What a message calls the column."
+        return repr(self.name) if self.name else f"the file's column {self.position}"
+
+    @cached_property
+    def head(self) -> "Column":
+        "The first rows, which are enough to judge by."
+        return replace(self, cells=self.cells[:3000], lines=self.lines[:3000])
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        "The plain numbers of the first rows, with NaN for other cells."
+        return self.head.all_numbers()
+
+    @cached_property
+    def known(self) -> np.ndarray:
+        "`numbers` without the NaN."
+        return self.numbers[np.isfinite(self.numbers)]
+
+    def all_numbers(self) -> np.ndarray:
+        return plain_numbers(self.cells, "," if any("," in cell for cell in self.cells[:200]) else ".")
+
     def take(self, rows: Sequence[int]) -> "Column":
         return replace(self, cells=[self.cells[i] for i in rows], lines=[self.lines[i] for i in rows])
+
+# %% ../../nbs/library/readers/08_table.ipynb #a2a95b72
+def as_call(**options: Any) -> str:
+    "Options as they are typed in Python."
+    return ", ".join(f"{name}={value!r}" for name, value in options.items())
 
 # %% ../../nbs/library/readers/08_table.ipynb #8fd373c2
 _ROLES = {
@@ -189,6 +226,9 @@ def _header_cells(grid: Grid, i: int, width: int) -> list[str]:
     if is_comment(row[0]) and row[0] != "#" or row[0] == "#" and grid.separator == " " and len(row) != width:
         row = [row[0].lstrip("#%/` "), *row[1:]]
         row = row[1:] if grid.separator == " " and not row[0] else row
+        numbers = [j for j, cell in enumerate(row) if kind(cell) == "number"]
+        if grid.separator == " " and numbers == [len(row) - 1] and not role(row[0]):
+            return []  # a setting, such as "# offset 54973.0"
     if grid.separator != " ":
         return row if 2 * len(row) >= width else []
     if len(row) in (width, width - 1) and width > 1:

@@ -7,16 +7,20 @@ __all__ = ['PERIODS', 'show', 'span', 'natural', 'window', 'with_gaps', 'working
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #2492e527
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError, warn
+from ..base.notes import Note
 from .cells import MAX_ROWS
-from .dates import to_dates
-from .times import ROWS_IN_ORDER
-from ..timeline.labels import time_text
+from .dates import BadTimes, on_grid, to_dates
+from .times import MOVED
+from ..timeline.calendars import UnevenTimes, calendar_of
+from ..timeline.labels import DAY, MONTH, civil, civil_ends, is_model_time, time_text
+from ..timeline.line import Timeline
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #a91eacaa
 PERIODS = {"year": 12, "quarter": 3, "month": 1, "day": 0}  # their lengths in months
@@ -39,9 +43,11 @@ def _usual(steps: np.ndarray) -> Any:
 
 def _months(index: pd.Index) -> np.ndarray:
     "Months since January 1970, at the start of each date or period."
-    if isinstance(index, pd.PeriodIndex):
-        return index.asi8 * (3 if index.freqstr.startswith("Q") else 1)
-    return index.to_numpy().astype("datetime64[M]").astype(np.int64)
+    return (np.asarray(civil(index)) // MONTH).astype(np.int64) - 1970 * 12
+
+
+def _is_dated(index: pd.Index) -> bool:
+    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or is_model_time(index)
 
 
 def _from_months(months: np.ndarray, length: int) -> pd.Index:
@@ -54,61 +60,42 @@ def _from_months(months: np.ndarray, length: int) -> pd.Index:
 # %% ../../nbs/library/readers/11_tidy.ipynb #72084b47
 def natural(index: pd.Index) -> pd.Index:
     "Sorted dates or months as years, quarters or months, if that is how often they come."
-    if len(index) < 2 or not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+    if len(index) < 2 or not _is_dated(index):
         return index
     months = _months(index)
-    if isinstance(index, pd.DatetimeIndex):
-        if index.normalize().is_unique:
-            index = index.normalize()
-        steps = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
+    if isinstance(index, pd.DatetimeIndex) and index.normalize().is_unique:
+        index = index.normalize()
+    if not isinstance(index, pd.PeriodIndex):
+        steps = np.diff((index - index[0]) / DAY)
         if _usual(steps) < 28 or np.all(steps == 28) and len(steps) > 1 or not np.diff(months).all():
             return index
     length = next(length for length in (12, 3, 1) if not np.any(np.diff(months) % length))
     return _from_months(months, length)
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #d46d1306
-def _period_of(time: Any, name: str, dayfirst: bool | None) -> tuple[np.datetime64, np.datetime64]:
-    "The first instant of `time`, and the first after it."
+def _period_of(time: Any, name: str, dayfirst: bool | None) -> tuple[float, float]:
+    "The first instant of `time`, and the first after it, on the scale of `civil`."
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)?$", r"\1-\2-\3", show(time).strip().removesuffix(".0")).rstrip("-")
-    if re.fullmatch(r"-?\d{1,5}", text):
-        first, unit = np.datetime64(int(text) - 1970, "Y"), 1
-    else:
-        try:
-            index = to_dates([text], [0], dayfirst, [])
-        except InputError:
-            raise InputError(
-                f"{name} must be a time such as 1960, 1960Q1, 1960-03 or 1960-03-31, not {time!r}"
-            ) from None
-        if isinstance(index, pd.PeriodIndex):
-            first, unit = np.datetime64(int(_months(index)[0]), "M"), 3 if index.name == "quarter" else 1
-        elif isinstance(index, pd.DatetimeIndex):
-            first, unit = index.to_numpy()[0].astype("datetime64[us]" if ":" in text else "datetime64[D]"), 1
-        else:
-            first, unit = np.datetime64(int(index[0]) - 1970, "Y"), 1
-    return first.astype("datetime64[us]"), (first + unit).astype("datetime64[us]")
-
-
-def _inside_numbers(index: pd.Index, time: float, name: str) -> np.ndarray:
-    if name == "start":
-        return index >= time
-    whole_year = index.dtype == float and index[0] > 1000 and time % 1 == 0
-    return index < time + 1 if whole_year else index <= time
+    try:
+        is_year = re.fullmatch(r"-?\d{1,5}", text)
+        index = pd.Index([int(text)], name="year") if is_year else to_dates([text], [0], dayfirst, [])
+    except InputError:
+        forms = "1960, 1960Q1, 1960-03 or 1960-03-31"
+        raise InputError(f"{name} must be a time such as {forms}, not {time!r}") from None
+    first, after = np.asarray(civil(index))[0], civil_ends(index)
+    return first, first + (1e-9 if ":" in text else 1) if after is None else after[0]
 
 
 def _inside(index: pd.Index, time: Any, name: str, dayfirst: bool | None) -> np.ndarray:
     "Which times are on the right side of `start` or `end`."
-    dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-    if not dated and re.fullmatch(r"\s*-?\d+(\.\d*)?\s*", str(time)):
-        return _inside_numbers(index, float(time), name)
-    if not dated and index.name != "year":
+    if not _is_dated(index) and re.fullmatch(r"\s*-?\d+(\.\d*)?\s*", str(time)):
+        time = float(time)
+        whole_year = index.dtype == float and index[0] > 1000 and time % 1 == 0
+        return index >= time if name == "start" else index < time + 1 if whole_year else index <= time
+    if (first := civil(index)) is None:
         raise InputError(f"{name} must be a number, like the times {span(index)}, not {time!r}")
-    if isinstance(index, pd.DatetimeIndex):
-        first, after = index.to_numpy(), index.to_numpy() + np.timedelta64(1, "us")
-    else:
-        first = (_months(index) if dated else (index.to_numpy() - 1970) * 12).astype("datetime64[M]")
-        after = first + PERIODS[str(index.name)]
-    low, high = _period_of(time, name, dayfirst)
-    return after > low if name == "start" else first < high
+    (low, high), after = _period_of(time, name, dayfirst), civil_ends(index)
+    return first < high if name == "end" else first >= low if after is None else after > low
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #390db534
 def window(series: pd.Series, start: Any, end: Any, dayfirst: bool | None = None) -> pd.Series:
@@ -123,88 +110,75 @@ def window(series: pd.Series, start: Any, end: Any, dayfirst: bool | None = None
     return series[keep]
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #3ad87d3c
-def _steps(index: pd.Index, ticks: np.ndarray) -> tuple[Any, np.ndarray]:
-    "The usual step, and how many of them lead from each time to the next."
-    steps = np.diff(ticks)
-    exact = index.dtype != float and not isinstance(index, pd.DatetimeIndex)
-    step = 1 if exact and steps.min() == 1 else _usual(steps)
-    counts = np.round(steps / step)
-    uneven = (counts == 0) | (np.abs(steps / step - counts) > (0 if exact else 0.3))
-    sparse = len(counts) > 4 and np.mean(counts == 1) < 0.5
-    places = np.concatenate([[0], np.cumsum(counts)])
-    drift = np.abs((ticks - ticks[0]) / (ticks[-1] - ticks[0]) * places[-1] - places).max()
-    if (
-        uneven.any()
-        or sparse
-        or drift > max(1, 0.02 * places[-1])
-        or counts.sum() > min(MAX_ROWS, 20 * len(index) + 100)
-    ):
-        changed = np.abs(steps / steps[0] - 1) > (0 if exact else 0.15)
-        k = int(np.argmax(changed if changed.any() else uneven))
-        raise InputError(
-            f"the times are not evenly spaced: the step first changes where {show(index[k])} is followed "
-            f"by {show(index[k + 1])}. To keep an even stretch, set the option end to {show(index[k])}, "
-            f"or start to a later time; {ROWS_IN_ORDER}"
-        )
-    return step, counts.astype(int)
-
-
 def with_gaps(series: pd.Series) -> pd.Series:
     "`series` with NaN at each time that is absent."
     index = series.index
     if len(index) < 3:
         return series
-    ticks = index.asi8 if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else index.to_numpy()
-    step, counts = _steps(index, ticks)
-    if counts.max() == 1:
-        return series
-    repeats = np.append(counts, 1)
-    since = np.arange(repeats.sum()) - np.repeat(np.cumsum(repeats) - repeats, repeats)
-    full = np.repeat(ticks, repeats) + step * since
-    if isinstance(index, pd.PeriodIndex):
-        return series.reindex(pd.PeriodIndex.from_ordinals(full, freq=index.freq, name=index.name))
-    return series.reindex(pd.Index(full.astype(index.dtype), name=index.name))
+    try:
+        counts = calendar_of(index).counts
+        sparse = len(counts) > 4 and np.mean(counts == 1) < 0.5
+        if not sparse and counts.sum() <= min(MAX_ROWS, 20 * len(index) + 100):
+            line = Timeline.of(index.rename("time"))
+            return pd.Series(line.spread(series.to_numpy()), line.index.rename(index.name), name=series.name)
+        before, after = map(show, index[np.argmax(counts != counts[0]) :][:2])
+    except UnevenTimes as error:
+        before, after = map(show, error.between)
+    raise BadTimes(
+        f"the times are not evenly spaced: the step first changes where {before} is followed by {after}. "
+        f"To keep an even stretch, give end={before!r}, or a later start",
+        end=before,
+    )
+
+
+def _steadied(series: pd.Series, notes: list[str]) -> pd.Series:
+    "`with_gaps`, for times that may jitter."
+    index, are_stamps = series.index, isinstance(series.index, pd.DatetimeIndex)
+    ticks = index.asi8 - index.asi8[0] if are_stamps else index.to_numpy()
+    grid = (
+        on_grid(ticks) if (are_stamps or index.dtype.kind in "if") and len(set(np.diff(ticks))) > 1 else None
+    )
+    if grid is not None and (off := np.abs(ticks - grid[1]).max() * grid[0][-1] / np.ptp(grid[1])) > 0.07:
+        notes.append(MOVED.format(off))
+        with suppress(InputError):
+            return with_gaps(series)
+        even = index[0] + pd.to_timedelta(grid[1], index.unit) if are_stamps else pd.Index(grid[1])
+        series = series.set_axis(even.rename(index.name))
+    return with_gaps(series)
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #5472db51
 def working_week(series: pd.Series) -> str | None:
     "NumPy's mask of the working days, if the values are daily but skip weekends."
     dates = series.dropna().index
-    if not isinstance(dates, pd.DatetimeIndex) or len(dates) < 6:
-        return None
-    if _usual(np.diff(dates.to_numpy())) != np.timedelta64(1, "D"):
-        return None
-    counts = np.bincount(dates.day_of_week, minlength=7)
-    weekends = {"1111100": counts[[5, 6]], "1111001": counts[[4, 5]]}
-    return next((mask for mask, open_ in weekends.items() if open_.sum() <= 0.02 * len(dates)), None)
+    week = calendar_of(dates).week if isinstance(dates, pd.DatetimeIndex) and len(dates) > 5 else None
+    return None if week is None else "".join("01"[worked] for worked in week)
 
 
 def trading_days(series: pd.Series, week: str, notes: list[str]) -> pd.Series:
     "`series` without empty weekends, and with NaN in absences too long for holidays."
-    dates = series.index.to_numpy().astype("datetime64[D]")
-    keep = np.is_busday(dates, week) | series.notna().to_numpy()
-    series, dates = series[keep], dates[keep]
-    absent = np.busday_count(dates[:-1] + 1, dates[1:], week)
-    holidays = int(absent[absent <= 6].sum())
+    series = series[np.is_busday(series.index.to_numpy().astype("datetime64[D]"), week) | series.notna()]
+    holidays = calendar_of(series.index).holidays
     notes.append(
-        "trading days taken as consecutive"
-        + (f" (working days without a row: {holidays})" if holidays else "")
+        "trading days taken as consecutive" + f" (working days without a row: {holidays})" * (holidays > 0)
     )
-    if not (long := [np.arange(dates[k] + 1, dates[k + 1]) for k in np.flatnonzero(absent > 6)]):
-        return series
-    lost = np.concatenate(long)
-    full = np.union1d(dates, lost[np.is_busday(lost, week)])
-    return series.reindex(pd.DatetimeIndex(full.astype(series.index.dtype), name="date"))
+    return with_gaps(series)
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #a9202ad9
-def _needed(index: pd.Index, starts: np.ndarray, length: int, week: str | None) -> np.ndarray:
-    "How many values each period needs; zero if the data are too coarse for such periods."
+def _filled(series: pd.Series, which: np.ndarray, starts: np.ndarray, length: int, week: str | None) -> Any:
+    "Whether each period has enough values; `None` if the data are too coarse for such periods."
+    index, present = series.index, series.notna().to_numpy()
     if isinstance(index, pd.PeriodIndex):
         step = np.diff(_months(index)).min() if len(index) > 1 else 3 if index.name == "quarter" else 1
-        return np.full(len(starts), length // step if length % step == 0 else 0)
-    first, after = starts.astype("datetime64[D]"), (starts + max(length, 1)).astype("datetime64[D]")
-    step = _usual(np.diff(index.to_numpy())) if len(index) > 1 else np.timedelta64(1, "D")
-    slots = np.busday_count(first, after, week) if week and length else (after - first) / step
-    return np.where(slots >= 1, np.ceil(2 * np.floor(slots) / 3), 0)
+        return np.bincount(which, present) >= length // step if length and length % step == 0 else None
+    ticks = np.asarray((index - index[0]) / DAY)
+    step = _usual(np.diff(ticks)) if len(index) > 1 else 1
+    first, after = ((starts + k).astype("datetime64[M]").astype("datetime64[D]") for k in (0, length))
+    days = np.busday_count(first, after, week) if week else (after - first) / DAY
+    slots = np.floor((days if length else np.ones(len(starts))) / step + 1e-6)
+    steps = pd.Series(np.diff(ticks[present], append=np.inf) / step).round(2)
+    held = steps.groupby(steps.ne(steps.shift()).cumsum()).transform("size") >= 6  # a rhythm, not chance gaps
+    weights = steps.where(held & (steps <= slots.min() / 4), 1)
+    return np.bincount(which[present], weights, len(starts)) >= 2 * slots / 3 if slots.all() else None
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #a677167f
 def period_means(series: pd.Series, period: str, week: str | None, notes: list[str]) -> pd.Series:
@@ -212,31 +186,18 @@ def period_means(series: pd.Series, period: str, week: str | None, notes: list[s
     index, length = series.index, PERIODS[period]
     if index.name == period and index.dtype != float:
         return series
-    if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        what = "annual" if index.name == "year" else "not dated"
+    if not _is_dated(index):
+        what = "annual" if index.name == "year" and index.dtype != float else "not dated"
         raise InputError(f"cannot aggregate by {period}: the data are {what}")
-    if length:
-        keys = (_months(index) // length * length).astype("datetime64[M]")
-    else:
-        keys = (
-            index.to_numpy().astype("datetime64[D]")
-            if isinstance(index, pd.DatetimeIndex)
-            else _months(index)
-        )
-    starts, which = np.unique(keys, return_inverse=True)
-    needed = _needed(index, starts, length, week)
-    if not needed.all():
+    keys = _months(index) // length * length if length else np.asarray(civil(index)).astype(np.int64)
+    starts, rows, which = np.unique(keys, return_index=True, return_inverse=True)
+    if (filled := _filled(series, which, starts, length, week)) is None:
         raise InputError(f"cannot aggregate by {period}: the data come less often than that")
-    groups = series.groupby(which)
-    means = groups.mean().where(groups.count() >= needed)
-    if means.isna().all():
+    if not filled.any():
         raise InputError(f"cannot aggregate by {period}: no {period} has enough values")
-    short = int(means.isna().sum())
-    notes.append(f"means by {period}" + (f" ({short} incomplete left out)" if short else ""))
-    labels = (
-        _from_months(starts.astype(np.int64), length) if length else pd.DatetimeIndex(starts, name="date")
-    )
-    return means.set_axis(labels)
+    notes.append(f"means by {period}" + f" ({np.sum(~filled)} incomplete left out)" * (not filled.all()))
+    labels = _from_months(starts, length) if length else index[rows].floor("D").rename("date")
+    return series.groupby(which).mean().where(filled).set_axis(labels)
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #672b29cd
 def _trimmed(series: pd.Series, notes: list[str]) -> pd.Series:
@@ -272,15 +233,16 @@ def tidy(
     else:
         series = _trimmed(window(_sorted(series, notes), start, end, dayfirst), notes)
         week = working_week(series)
-        series = trading_days(series, week, [] if aggregate else notes) if week else with_gaps(series)
+        with suppress(*[InputError] * bool(aggregate)):  # means need no even steps
+            series = (
+                trading_days(series, week, [] if aggregate else notes) if week else _steadied(series, notes)
+            )
         if aggregate:
-            series = _trimmed(period_means(series, aggregate, week, notes), [])
+            series = with_gaps(_trimmed(period_means(series, aggregate, week, notes), []))
     if gaps := int(series.isna().sum()):
         first = show(series.index[series.isna().argmax()])
         notes.append(f"{gaps} {'filled linearly' if fill else 'missing inside'} (first at {first})")
         if fill:
-            warn(
-                f"{gaps} values were filled linearly, which invents persistence "
-                "and makes long memory too easy to find"
-            )
+            harm = "invents persistence and makes long memory too easy to find"
+            warn(Note(f"{gaps} values were filled linearly, which {harm}", "filled", fill=None))
     return series.interpolate() if fill else series
