@@ -7,6 +7,7 @@ from functools import wraps
 from types import ModuleType
 from typing import Any
 
+from ..base.notes import Note
 from . import forwarding, homes_in, imported
 from .tables import LOST_METHODS, MIGRATED, MOVED, PICKLED, RENAMED
 
@@ -50,12 +51,12 @@ class _Lost:
 
 
 def _migrate(cls: Any) -> None:
-    "Have a pickle migrated if it lacks a field, or has a note that is only text."
+    "Have a pickle migrated if it lacks a field. A note that is only text becomes a `Note`."
     restore = getattr(cls, "__setstate__", None)
 
     def __setstate__(self: Any, state: dict[str, Any]) -> None:
         if str in map(type, state.get("notes", ())):
-            state = imported("_released.pickles").with_notes(state)
+            state["notes"] = tuple(each if isinstance(each, Note) else Note(each) for each in state["notes"])
         if is_dataclass(self) and any(each.name not in state for each in fields(self)):
             state = imported("_released.pickles").migrated(type(self), state)
         if restore:

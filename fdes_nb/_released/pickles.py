@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from ..base.notes import Note
 from ..significance.exact_test import ESTIMATE
 from ..significance.statistics import STATISTICS
 from ..terms.exog import Exog
@@ -64,11 +63,6 @@ _IMPLIED: dict[str, Callable[[State], State]] = {
 }
 _RENAMED = {name: renamed for module in RENAMED.values() for name, renamed in module.items()}
 _WORTH_KEEPING = ("grid",)  # a cache that may have taken minutes
-
-
-def with_notes(state: State) -> State:
-    "The state with each of its notes as a `Note`."
-    return state | {"notes": tuple(note if isinstance(note, Note) else Note(note) for note in state["notes"])}
 
 
 def migrated(cls: type, state: State) -> State:
