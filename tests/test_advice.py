@@ -136,6 +136,10 @@ BY_HAND = {
         Call(low_passed(4, 0.2)),
         lambda call, note: replace(call, x=call.x[:: int(re.search(r"x\[::(\d+)\]", note)[1])]),
     ),
+    "rows_by_position": (
+        Call(pd.Series(E), {"exog": pd.Series(line(40), T + 5)}),
+        lambda call, _: replace(call, options={"exog": call.options["exog"].to_numpy()}),
+    ),
     "uneven_labels": (Call(JUMBLED), lambda call, _: replace(call, x=call.x.to_numpy())),
 }
 
@@ -151,6 +155,8 @@ FACTS = {
 FAILED_SEARCHES = {"unsettled", "unsettled null", "missed minimum", "failed refits", "coarse grid"}
 # These pass on a refusal, with its remedy.
 PASSED_ON = {"left out", "not tried", "unanswered"}
+# These are warnings on how labels were read, which no result keeps.
+ON_LABELS = {"transposed", "columns_by_position"}
 
 NARROW = {"model": fd.ARFIMA(d=(0, 0.5))}
 REFUSED = [
@@ -195,8 +201,13 @@ def test_every_code_of_a_note_has_a_case():
         code = call.args[1] if len(call.args) > 1 else None
         if isinstance(code := constants.get(getattr(code, "id", ""), code), ast.Constant):
             remedies[code.value] = remedies.get(code.value) or bool(call.keywords or call.args[2:])
-    assert set(remedies) == {*MENDED, *BY_HAND, *FACTS, *FAILED_SEARCHES, *PASSED_ON}
-    assert {code for code, has_remedy in remedies.items() if has_remedy} == {*MENDED, *PASSED_ON, "outlier"}
+    assert set(remedies) == {*MENDED, *BY_HAND, *FACTS, *FAILED_SEARCHES, *PASSED_ON, *ON_LABELS}
+    assert {code for code, has_remedy in remedies.items() if has_remedy} == {
+        *MENDED,
+        *PASSED_ON,
+        "outlier",
+        "transposed",
+    }
 
 
 def test_only_the_command_line_names_flags():
@@ -230,6 +241,18 @@ def test_the_remedy_of_a_refusal_goes_through(call):
         call.notes()
     assert refusal.value.remedy
     call.following(refusal.value.remedy).notes()
+
+
+def test_advice_on_labels_removes_its_warning():
+    fit = fd.fit(E, M, exog={"a": line(40), "b": line(23)})
+    wide = pd.DataFrame(noise(1200).reshape(40, 30), columns=pd.period_range("2000-01", periods=30, freq="M"))
+    with doubts() as before:
+        fit.forecast(1, exog=pd.DataFrame({"p": [1.0], "q": [0.0]}))
+        fd.fit_many(wide, M)
+    with doubts() as after:
+        fit.forecast(1, exog=pd.DataFrame({"a": [1.0], "b": [0.0]}))
+        fd.fit_many(wide.T, M)
+    assert "name them so" in before[0] and "transpose" in before[1] and not after
 
 
 def test_a_refusal_that_is_passed_on_keeps_its_remedy():

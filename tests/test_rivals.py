@@ -49,7 +49,7 @@ def test_nothing_is_claimed_if_no_model_fits(x):
         (D, "ARFIMA(1, 0)"),
         (fd.ARFIMA(1), "ARFIMA(2, 0)"),
         (fd.FEXP(1), "FEXP(2)"),
-        (fd.FGN(), "model.wider()"),
+        (fd.FGN(), "ARFIMA(1, 0, d=("),
     ],
     ids=str,
 )
