@@ -5,7 +5,6 @@ import pytest
 from core_helpers import STATISTICS, noise, only_doubts
 
 import fdes_nb as fd
-from fdes_nb import engine
 from fdes_nb.estimation.hypotheses import null_of
 
 pytestmark = only_doubts
@@ -109,6 +108,6 @@ def test_a_null_that_fits_better_than_the_estimate_is_said():
     ids=str,
 )
 def test_a_null_on_an_inner_term_converges(model, null):
-    whittle = fd.fit(noise(60), model).whittle
+    whittle = fd.fit(noise(60), model).estimator
     ordinates = whittle.ordinates(noise(60 * 40).reshape(40, 60))
-    assert engine.estimate(whittle, ordinates, null_of(model, null)).best.converged.all()
+    assert whittle.estimate(ordinates, null_of(model, null)).best.converged.all()

@@ -13,11 +13,11 @@ from core_helpers import noise, only_doubts
 from scipy import optimize, special
 
 import fdes_nb as fd
-from fdes_nb import engine
 from fdes_nb.estimation import global_fit
 from fdes_nb.estimation import whittle as plain
+from fdes_nb.estimation.frequency_domain import Whittle
 from fdes_nb.estimation.hypotheses import Null, chart_of, null_of
-from fdes_nb.saddlepoint import empirical, empirical_likelihood, exponential
+from fdes_nb.saddlepoint import empirical, empirical_likelihood, exponential, fast
 
 pytestmark = only_doubts
 MODELS = [fd.ARFIMA(), fd.ARFIMA(1, 0), fd.ARFIMA(1, 1), fd.ARFIMA(2, 2, d=0), fd.ARFIMA(0, 3, d=0.2)]
@@ -30,9 +30,14 @@ forms = pytest.mark.parametrize("form", FORMS, ids=lambda form: form.name)
 
 
 def problem(model, form=plain.PROFILED, n=103, size=1):
-    whittle = plain.Whittle(model, np.ones(n), "mean", form)
+    whittle = Whittle(model, np.ones(n), "mean", form)
     series = fd.simulate(fd.ARFIMA(1, 0), {"ar1": 0.4, "d": 0.2}, n, size, rng=n)
     return whittle, whittle.ordinates(series)
+
+
+def plain_scores(whittle, ordinates, theta):
+    ratios, z = whittle.standardised(ordinates, theta), whittle.model.gradient(theta, whittle.lam)
+    return plain.whittle_scores(ratios, z, whittle.form)
 
 
 def points_of(model, count=200):
@@ -61,8 +66,8 @@ def test_scores_and_objective(model, form, n):
     theta = points_of(model, 40)
     whittle, ordinates = problem(model, form, n, len(theta))
     for rows in ordinates, ordinates[:1]:
-        assert_same(engine.objective(whittle, rows, theta), plain.objective(whittle, rows, theta))
-        assert_same(engine.scores(whittle, rows, theta), plain.scores(whittle, rows, theta))
+        assert_same(whittle.objective(rows, theta), whittle.value(rows, theta))
+        assert_same(whittle.scores(rows, theta), plain_scores(whittle, rows, theta))
 
 
 FITS = [(model, None) for model in MODELS if len(model.names) < 4] + [
@@ -83,7 +88,7 @@ FITS = [(model, None) for model in MODELS if len(model.names) < 4] + [
 def test_fits(model, null, form):
     whittle, ordinates = problem(model, form, size=8)
     hypothesis = null_of(model, null) if null else Null(model)
-    compiled, chart = engine.estimate(whittle, ordinates, hypothesis), chart_of(hypothesis)
+    compiled, chart = whittle.estimate(ordinates, hypothesis), chart_of(hypothesis)
     reference = global_fit.ranked(whittle, chart, global_fit.descend(whittle, ordinates, chart))
     assert compiled.best.converged.all() and reference.best.converged.all()
     assert_same(compiled.best.value, reference.best.value)
@@ -99,8 +104,8 @@ def test_fits(model, null, form):
 @pytest.mark.parametrize("model, n", [(MODELS[0], 15), (MODELS[1], 30), (MODELS[2], 103)], ids=str)
 def test_tilts(model, n, gamma, form):
     whittle, ordinates = problem(model, form, n)
-    psi = plain.scores(whittle, ordinates, points_of(model, 100))
-    compiled, reference = engine.solve_tilt(psi, gamma), empirical_likelihood.solve_tilt(psi, gamma)
+    psi = plain_scores(whittle, ordinates, points_of(model, 100))
+    compiled, reference = fast.fast_tilt(psi, gamma), empirical_likelihood.solve_tilt(psi, gamma)
     assert np.isfinite(reference.divergence).mean() > 0.3
     assert_same(compiled.divergence, reference.divergence)
 
@@ -119,7 +124,7 @@ def near_the_hull(gap, k):
 @pytest.mark.parametrize("gap", [1e-1, 1e-3, 1e-6, -1e-6, -1e-1])
 def test_tilts_beside_the_hull(gap, k, gamma):
     psi = near_the_hull(gap, k)
-    compiled, reference = engine.solve_tilt(psi, gamma), empirical_likelihood.solve_tilt(psi, gamma)
+    compiled, reference = fast.fast_tilt(psi, gamma), empirical_likelihood.solve_tilt(psi, gamma)
     assert np.all(np.isfinite(compiled.divergence) == (gap > 0))
     assert_same(compiled.divergence, reference.divergence)
     if gap > 0:
@@ -133,18 +138,18 @@ def test_tilts_beside_the_hull(gap, k, gamma):
 @pytest.mark.parametrize("units", [(1e-12, 1e-12), (1e12, 1e12), (1e-8, 1e8)], ids=str)
 def test_a_tilt_does_not_depend_on_the_scores_units(units, gamma):
     psi = near_the_hull(0.1, 2)
-    assert_same(engine.solve_tilt(psi * units, gamma).divergence, engine.solve_tilt(psi, gamma).divergence)
+    assert_same(fast.fast_tilt(psi * units, gamma).divergence, fast.fast_tilt(psi, gamma).divergence)
 
 
 def check_density(whittle, ordinates, theta):
     "Compare at each point, by the rules at the top of this file; returns both log-densities."
-    compiled, psi = engine.log_density(whittle, ordinates, theta), plain.scores(whittle, ordinates, theta)
+    compiled, psi = fast.fast_density(whittle, ordinates, theta), plain_scores(whittle, ordinates, theta)
     regular = np.linalg.cond(psi) ** 2 < SINGULAR
     everywhere = empirical.log_density(whittle, ordinates, theta)
     theta, psi, tilt = theta[regular], psi[regular], empirical.solve_saddlepoint(psi[regular])
     reference = empirical.log_density(whittle, ordinates, theta, lambda _: tilt)
     weights = special.softmax(empirical.projected(psi, tilt.multiplier), axis=-1)
-    matrices = plain.score_jacobian(whittle, ordinates, theta, weights), plain.gram(weights, psi, psi)
+    matrices = whittle.jacobian(ordinates, theta, weights), plain.gram(weights, psi, psi)
     of_m, of_sigma = map(np.linalg.cond, matrices)
     condition = np.maximum(of_m, of_sigma)
     fair = condition < SINGULAR
@@ -163,17 +168,17 @@ def check_density(whittle, ordinates, theta):
 def test_log_density(model, form, n):
     whittle, (ordinates,) = problem(model, form, n)
     theta = points_of(model, 80)
-    theta = np.r_[theta, 0.1 * theta[:30] + 0.9 * engine.estimate(whittle, ordinates[None]).theta]
+    theta = np.r_[theta, 0.1 * theta[:30] + 0.9 * whittle.estimate(ordinates[None]).theta]
     compiled, reference = check_density(whittle, ordinates, theta[model.contains(theta)])
     assert np.sum(np.isfinite(reference) & np.isclose(compiled, reference, rtol=1e-8, atol=1e-8)) > 10
 
 
-@pytest.mark.parametrize("module", [engine, empirical], ids=["compiled", "plain"])
-def test_cancelling_roots_make_no_spike(module):
+@pytest.mark.parametrize("log_density", [fast.fast_density, empirical.log_density], ids=["compiled", "plain"])
+def test_cancelling_roots_make_no_spike(log_density):
     "On the line ar1 = −ma1 both determinants vanish, and their ratio has a finite limit."
     whittle, (ordinates,) = problem(fd.ARFIMA(1, 1, d=0))
     theta = np.array([[0.3, gap - 0.3] for gap in (1e-3, 1e-6, 1e-8, 1e-12, 0)])
-    log_g = module.log_density(whittle, ordinates, theta)
+    log_g = log_density(whittle, ordinates, theta)
     assert np.isfinite(log_g[0]) and np.all(log_g < log_g[0] + 1)
 
 
@@ -189,7 +194,7 @@ def test_log_density_on_the_way_out_of_the_hull():
     start, inside, outside = theta[finite][:10], theta[finite][:10], theta[~finite][:10]
     for _ in range(30):
         middle = (inside + outside) / 2
-        alive = np.isfinite(engine.log_density(whittle, ordinates, middle))[:, None]
+        alive = np.isfinite(fast.fast_density(whittle, ordinates, middle))[:, None]
         inside, outside = np.where(alive, middle, inside), np.where(alive, outside, middle)
     near = np.concatenate([inside + share * (start - inside) for share in (1, 1e-2, 1e-4, 1e-6, -1e-6)])
     reference = check_density(whittle, ordinates, near[whittle.model.contains(near)])[1]
@@ -199,19 +204,19 @@ def test_log_density_on_the_way_out_of_the_hull():
 def test_the_density_is_zero_outside_the_domain():
     whittle, (ordinates,) = problem(fd.ARFIMA(2, 0))
     outside = np.array([[0.8, 0.8, 0], [0, 1, 0], [0, 0, 1.01], [0, 0, -np.inf]])
-    assert np.all(engine.log_density(whittle, ordinates, outside) == -np.inf)
+    assert np.all(fast.fast_density(whittle, ordinates, outside) == -np.inf)
 
 
 @forms
 @pytest.mark.parametrize("model", [*MODELS[:3], MODELS[5]], ids=str)
 def test_the_exponential_saddlepoint(model, form):
     whittle, ordinates = problem(model, form)
-    truth = engine.estimate(whittle, ordinates).theta
+    truth = whittle.estimate(ordinates).theta
     theta, expected = 0.7 * truth + 0.3 * points_of(model, 60), whittle.spectrum(truth)
     reference = exponential.exponential_legendre(whittle, expected, theta)
-    assert_same(engine.exponential_legendre(whittle, expected, theta), reference)
+    assert_same(fast.fast_legendre(whittle, expected, theta), reference)
     reference = exponential.exponential_log_density(whittle, expected[0], theta)
-    assert_same(engine.exponential_log_density(whittle, truth[0], theta), reference)
+    assert_same(fast.fast_exponential_density(whittle, truth[0], theta), reference)
 
 
 # The global fit. Nothing below uses the package's spectra, objective or optimiser.

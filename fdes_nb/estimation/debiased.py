@@ -14,14 +14,14 @@ from scipy import fft
 
 from ..base.arrays import Array, Rows
 from ..base.errors import InputError
-from ..base.newton import differences
+from ..base.newton import differences, positive_inverse
 from ..base.parallel import chunks
 from ..base.tables import tabled
+from .correlated import score_variance
 from .estimator import Estimator
 from .frequency_domain import Whittle, whittle_minima
 from .global_fit import MOST_DIPS, Estimate
 from .hypotheses import Chart, Null
-from .periodogram import fourier_frequencies
 from ..models.model import Model
 from ..solvers.convolution import convolved, filtered, toeplitz_gains
 from ..terms.regressors import Design
@@ -115,14 +115,6 @@ class Debiased(Whittle):
     def shape(self) -> Model:
         return _Blurred(self)
 
-    @property
-    def m(self) -> int:
-        return len(self.kept)
-
-    @cached_property
-    def lam(self) -> Array:
-        return fourier_frequencies(self.n)[self.kept]
-
     @cached_property
     def taper_factor(self) -> float:
         power, lags = (self.taper * self.design.observed) ** 2, np.arange(1, min(self.n // 4, 10) + 1)
@@ -133,9 +125,6 @@ class Debiased(Whittle):
         "The means of the ordinates that are kept, for each autocovariance (R, n)."
         return expected_ordinates(self.design, self.taper, gamma)[:, self.kept]
 
-    def ordinates(self, series: Array) -> Array:
-        return super().ordinates(series)[..., self.kept]
-
     def checked(self) -> Estimator:
         cut = Estimator.checked(self)
         if cut.m < len(cut.model.names) + 2:
@@ -145,14 +134,30 @@ class Debiased(Whittle):
     def starts(self, data: Array, chart: Chart) -> Array:
         if len(chart.starts) <= MOST_DIPS or not self.model.compiled:
             return super().starts(data, chart)
-        nearest = np.searchsorted(self.kept, np.arange((self.n - 1) // 2)).clip(max=self.m - 1)
-        return whittle_minima(self, data[:, nearest], chart, MOST_DIPS)
+        return whittle_minima(self, self.filled(data), chart, MOST_DIPS)
 
     def estimate(self, data: Array, null: Null | None = None, rough: bool = False) -> Estimate:
         return Estimator.estimate(self, data, null, rough)
 
-    def everywhere(self, ordinates: Array, theta: Array, log_f: Array) -> tuple[Array, Array]:
-        own, places = ordinates / self.spectrum(theta), np.arange(log_f.shape[1])
-        ratios = own.mean(1, keepdims=True).repeat(len(places), 1)  # an ordinate that is lost is filled in
-        ratios[:, self.kept] = own
-        return np.array([np.interp(places, self.kept, row) for row in ordinates]), ratios
+    def covariance(self, data: Array, theta: Array, kind: str = "information") -> Array:
+        "With gaps, the information stands on each side of the true variance of the score."
+        if not (self.design.has_gaps and theta.size and isinstance(kind, str) and kind == "information"):
+            return super().covariance(data, theta, kind)
+        points, k = np.atleast_2d(theta), theta.shape[-1]
+        if self.model.compiled and self.model.compiled.is_fractional_noise:
+            return np.exp(tabled(self._log_variances, points)).reshape(*theta.shape, k)
+        return self._covariances(points).reshape(*theta.shape, k)
+
+    def _covariances(self, points: Array) -> Array:
+        "The covariance at each of the `points` (R, k), as a row."
+        rows = []
+        for theta in points:
+            z = self.shape.gradient(theta, self.lam)
+            z = z if self.form.known else z - z.mean(0)
+            gamma = self.model.lags(theta[None], self.n).for_contrasts()[0]
+            influence = z @ positive_inverse(z.T @ z)
+            rows.append(score_variance(self, gamma, self.spectrum(theta), influence).ravel())
+        return np.reshape(rows, (-1, points.shape[1] ** 2))
+
+    def _log_variances(self, points: Array) -> Array:
+        return np.log(self._covariances(points))

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['Whittle']
 
-# %% ../../nbs/library/estimation/frequency_domain.ipynb #ed127f1f
+# %% ../../nbs/library/estimation/frequency_domain.ipynb #3e7e76bb
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..base.arrays import Array, Mask
+from ..base.arrays import Array, Mask, Rows
 from ..base.backend import compiles
 from ..base.errors import InputError
 from ..base.newton import Minimum, positive_inverse
@@ -28,9 +28,22 @@ from .whittle import whittle_derivatives, whittle_information, whittle_jacobian
 # isort: split
 from .whittle import whittle_objective, whittle_ratios, whittle_scores
 from ..models.model import Model
+from ..models.subclasses import is_built_in
 
 if TYPE_CHECKING:
     from fdes_nb.kernels.spectral import Table
+
+# %% ../../nbs/library/estimation/frequency_domain.ipynb #266d7b58
+def singular(model: Model, n: int) -> Mask:
+    "Which Fourier frequencies lie on a fixed pole or zero of the model."
+    if model.compiled and (model.compiled.is_plain or is_built_in(type(model))):
+        return np.zeros((n - 1) // 2, bool)
+    (low, high), lam = model.box, fourier_frequencies(n)
+    points = low + np.array([[0.97], [0.83], [0.17], [0.03]]) * (high - low)
+    offsets = 2 * np.pi / n * np.array([-0.25, 0.25]), [1e-7]  # never the pole itself
+    beside, on = (np.mean([model.log_spectrum(points, lam + x) for x in each], 0) for each in offsets)
+    sharp = np.abs(on - beside) > np.log(2)
+    return (sharp[0] & sharp[1]) | (sharp[2] & sharp[3])
 
 # %% ../../nbs/library/estimation/frequency_domain.ipynb #1769f7e3
 @dataclass(frozen=True, eq=False)
@@ -51,15 +64,38 @@ class Whittle(Estimator, Equation):
         return self.m if self.form.known else self.n
 
     @cached_property
+    def kept(self) -> Rows:
+        "Which of the periodogram's ordinates are the data. Everything else follows from this."
+        kept = np.flatnonzero(~singular(self.model, self.n))
+        if len(kept) < min((self.n - 1) // 2, len(self.model.names) + 2):
+            raise InputError("the series is too short: the model's poles leave too few ordinates")
+        return kept
+
+    @cached_property
+    def m(self) -> int:
+        return len(self.kept)
+
+    @cached_property
+    def keeps_all(self) -> bool:
+        "Whether no ordinate is left out."
+        return self.m == (self.n - 1) // 2
+
+    @cached_property
     def lam(self) -> Array:
-        "The Fourier frequencies."
-        return fourier_frequencies(self.n)
+        "The Fourier frequencies that are kept."
+        return fourier_frequencies(self.n)[self.kept]
 
     def ordinates(self, series: Array) -> Array:
-        "The periodogram of each series' residuals."
+        "The periodogram of each series' residuals, at those frequencies."
         if self.design.is_plain:
-            return ordinates_of(series, self.taper, self.detrend)
-        return ordinates_of(self.residuals(series), self.taper)
+            ordinates = ordinates_of(series, self.taper, self.detrend)
+        else:
+            ordinates = ordinates_of(self.residuals(series), self.taper)
+        return ordinates if self.keeps_all else ordinates[..., self.kept]
+
+    def filled(self, ordinates: Array) -> Array:
+        "The ordinates (S, m) at every Fourier frequency: one that is left out is the next one that is kept."
+        return ordinates[:, np.searchsorted(self.kept, np.arange((self.n - 1) // 2)).clip(max=self.m - 1)]
 
     def spectrum(self, theta: Array) -> Array:
         "f1 at the Fourier frequencies."
@@ -92,7 +128,7 @@ class Whittle(Estimator, Equation):
         return whittle_derivatives(*self._parts(ordinates, theta), self.form)
 
     def table(self, kernel: str, work: int) -> "Table | None":
-        if self.shape.compiled and compiles(kernel, work * self.m):
+        if self.shape.compiled and self.keeps_all and compiles(kernel, work * self.m):
             return table_of(self.shape, self.n, self.form)
         return None
 
@@ -173,10 +209,15 @@ class Whittle(Estimator, Equation):
 
     def everywhere(self, ordinates: Array, theta: Array, log_f: Array) -> tuple[Array, Array]:
         "The ordinates at every Fourier frequency, and their ratios to the fitted spectrum exp(`log_f`)."
-        return ordinates, ordinates * np.exp(-log_f)
+        if self.keeps_all and self.shape is self.model:
+            return ordinates, ordinates * np.exp(-log_f)
+        own, places = ordinates / self.spectrum(theta), np.arange(log_f.shape[1])
+        ratios = own.mean(1, keepdims=True).repeat(len(places), 1)  # an ordinate that is lost is filled in
+        ratios[:, self.kept] = own
+        return np.array([np.interp(places, self.kept, row) for row in ordinates]), ratios
 
 # %% ../../nbs/library/estimation/frequency_domain.ipynb #23cdb6e1
 def whittle_minima(estimator: Estimator, ordinates: Array, chart: Chart, count: int) -> Array:
     "The lowest separate minima (S, count, k) of the plain objective, for the model and form of `estimator`."
     plain = Whittle(estimator.model, np.ones(estimator.n), form=estimator.form)
-    return plain.estimate(ordinates, chart.null).distinct(count)
+    return plain.estimate(ordinates[:, plain.kept], chart.null).distinct(count)
