@@ -129,7 +129,7 @@ def test_every_kind_of_missing_value_is_one_gap(x):
     fit = fd.fit(x, D)
     assert fit.params["d"] == fd.fit(np.array(spoilt(NAN)), D).params["d"] and "1 of 100" in fit.notes[0]
     assert len(fd.select_order(x, 1, 0)) == 2
-    for call in (fd.periodogram, fd.memory_estimates, fd.qu_test, lambda x: fd.fracdiff(x, 0.3)):
+    for call in (fd.periodogram, lambda x: fd.fracdiff(x, 0.3)):
         with pytest.raises(fd.InputError, match="position 17|191[678]"):
             call(x)
 

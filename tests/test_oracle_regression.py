@@ -57,7 +57,7 @@ def test_the_model_free_estimates(shared, name):
         assert (table.d[row], table.m[row]) == pytest.approx((right[peer]["d"], right[peer]["m"]), abs=1e-5)
     assert table.se["gph"] == pytest.approx(right["gph"]["se_asymptotic"])
     for epsilon in (0.02, 0.05):
-        statistic = fd.qu_test(x, epsilon=epsilon, rng=0, draws=19).statistic
+        statistic = fd.qu_test(x, epsilon=epsilon, rng=0, draws=19, whiten=False).statistic
         assert statistic == pytest.approx(right["qu_textbook_d"][f"W_eps_{epsilon}"], rel=1e-6)
     ends = np.r_[right["diffseries"]["first5"], right["diffseries"]["last5"]]
     np.testing.assert_allclose(fd.fracdiff(x, 0.4)[np.r_[:5, -5:0]], ends, atol=1e-9)

@@ -29,7 +29,9 @@ def test_standard_errors_with_gaps_cover(d, gaps):
 
 
 def seasonal(period, sign=1):
-    return fd.CustomModel(lambda lam, D: np.abs(2 * np.sin(period * lam / 2)) ** (-2 * sign * D), {"D": (0, 0.49)})
+    return fd.CustomModel(
+        lambda lam, D: np.abs(2 * np.sin(period * lam / 2)) ** (-2 * sign * D), {"D": (0, 0.49)}
+    )
 
 
 @pytest.mark.parametrize(("period", "sign"), [(4, 1), (3, 1), (4, -1)])
@@ -55,3 +57,29 @@ def test_every_test_ignores_a_wave_on_the_pole(statistic, method):
 def test_a_pole_that_moves_costs_no_ordinate():
     model = fd.CustomModel(lambda lam, at: (np.abs(lam - at) + 1e-12) ** -0.6, {"at": (0, np.pi)})
     assert len(fd.fit(fd.simulate(D, {"d": 0}, 200, rng=0), model).residuals) == 99
+
+
+def doubts(x, model, **options):
+    return [note for note in fd.fit(x, model, **options).notes if note.code == "standard error"]
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "options"),
+    [(50, 0.3, {"detrend": "linear"}), (60, 0.3, {"likelihood": "exact"}), (600, 0.9, {})],
+)
+def test_an_error_that_covers_too_little_has_a_note_and_a_remedy(n, d, options):
+    x = fd.simulate(D, {"d": d}, n, rng=0)
+    (note,) = doubts(x, D, **options)
+    assert not doubts(x, D, **options | note.remedy)
+
+
+def test_short_memory_is_doubted_only_where_it_can_pass_for_long():
+    like, unlike = (fd.simulate(fd.ARFIMA(1), {"ar1": ar, "d": 0.2}, 300, rng=0) for ar in (0.6, -0.5))
+    assert doubts(like, fd.ARFIMA(1)) and not doubts(unlike, fd.ARFIMA(1))
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"detrend": "linear"}, {"taper": "hann"}, {"likelihood": "restricted"}]
+)
+def test_an_ordinary_fit_has_no_such_note(options):
+    assert not doubts(fd.datasets.nile(), D, **options)

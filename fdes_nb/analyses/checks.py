@@ -11,6 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from .error_checks import absorbed_memory, confounded, shared_ends
 from .evidence import Check, Evidence, linear_parts, where
 from .series_checks import symptom_limits, wild_values
 from .spectral_checks import ALL_WAVES, ONE_WAVE, OVERDIFFERENCED, RARE, STEEPEST, drifting
@@ -79,10 +80,14 @@ CHECKS: tuple[Check, ...] = (
     wrong_shape,
     wild_values,
     second_minimum,
+    absorbed_memory,
+    shared_ends,
+    confounded,
 )
 
 # %% ../../nbs/library/analyses/checks.ipynb #2bc90017
 _SCREENED = {gaps, unsettled, on_boundary, drifting, leaking, wrong_shape, wild_values, second_minimum}
+_SCREENED |= {absorbed_memory, shared_ends, confounded}  # which never doubt a fit that the kernel clears
 
 
 @lru_cache(maxsize=4)

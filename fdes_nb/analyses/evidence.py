@@ -15,6 +15,7 @@ import numpy as np
 from ..base.arrays import Array, Mask
 from ..base.notes import Note
 from ..estimation.estimator import Estimator
+from ..estimation.frequency_domain import singular
 from ..estimation.periodogram import fourier_frequencies
 from ..models.model import Model
 from ..significance.statistics import Sample
@@ -57,12 +58,18 @@ class Evidence:
         return None if self.series is None else self.estimator.residuals(self.series)
 
     @cached_property
+    def frequencies(self) -> Array:
+        "All the Fourier frequencies; one on a pole or a zero of the model is moved a quarter of a step."
+        n = self.estimator.n
+        return fourier_frequencies(n) + singular(self.estimator.model, n) * np.pi / (2 * n)
+
+    @cached_property
     def log_f(self) -> Array:
-        "The fitted ln f1 at all the Fourier frequencies."
+        "The fitted ln f1 there."
         model, n = self.estimator.model, self.estimator.n
         if parts := linear_parts(model, n):
             return parts[0] + self.theta @ parts[1]
-        return model.log_spectrum(self.theta, fourier_frequencies(n))
+        return model.log_spectrum(self.theta, self.frequencies)
 
     @cached_property
     def spectra(self) -> tuple[Array, Array]:

@@ -104,6 +104,7 @@ class Debiased(Whittle):
     "Whittle's estimator with the exact means of the ordinates in the place of the spectrum."
 
     likelihood, title, leaks, is_costly = "debiased", "Debiased Whittle", False, True
+    allows_for = np.inf
 
     @cached_property
     def kept(self) -> Rows:

@@ -66,6 +66,7 @@ class Estimator(ABC):
     leaks: ClassVar[bool] = False  # whether it takes the mean of each ordinate to be the spectrum
     is_costly: ClassVar[bool] = True  # whether each θ costs much, and each further series at that θ little
     wald_covariance: ClassVar[str] = "information"
+    allows_for: ClassVar[float] = np.inf  # how many slow regressors, the constant first, leave d unbiased
 
     def __post_init__(self) -> None:
         if self.design is None or self.design.is_plain:

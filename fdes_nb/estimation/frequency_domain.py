@@ -51,7 +51,7 @@ class Whittle(Estimator, Equation):
     "Whittle's estimator, whose data are the ordinates of the residuals' periodogram."
 
     likelihood, title, wald_covariance = "whittle", "Whittle", "sandwich"
-    has_equation, leaks, is_costly = True, True, False
+    has_equation, leaks, is_costly, allows_for = True, True, False, 1.0
 
     @property
     def shape(self) -> Model:

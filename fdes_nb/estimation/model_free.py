@@ -86,25 +86,37 @@ def fracdiff(x: Any, d: float) -> Any:
     return differenced(values - values.mean(), d)
 
 # %% ../../nbs/method/213_model_free.ipynb #efe68287
-def exact_local_whittle(x: Array, m: int) -> float:
-    "The two-step exact local Whittle estimate from the lowest m frequencies."
+def first_step(x: Array, places: Rows) -> float:
+    "Hurvich and Chen's estimate, from the Fourier frequencies with these numbers."
+    n = len(x) - 1
+    taper = 1 - np.exp(2j * np.pi * (np.arange(n) + 0.5) / n)
+    gain = 2 * np.sin(np.pi * (places + 0.5) / n)  # of a difference, at the centre of the taper's window
+    return float(local_whittle(np.abs(fft.ifft(np.diff(x) * taper)[None, places] / gain) ** 2, gain)[0])
+
+
+def exact_local_minima(x: Array, places: Rows) -> list[tuple[float, float]]:
+    "The two-step estimate and then any other minimum, each with its likelihood ratio to the first."
     from scipy.optimize import minimize_scalar
 
-    mean_log = np.log(fourier_frequencies(len(x))[:m]).mean()
+    mean_log = np.log(2 * np.pi * places / len(x)).mean()
 
     def objective(d: float) -> float:
         on_mean = (1 + np.cos(4 * np.pi * np.clip(d, 0.5, 0.75))) / 2
-        transform = fft.rfft(differenced(x - on_mean * x.mean() - (1 - on_mean) * x[0], d))[1 : m + 1]
+        transform = fft.rfft(differenced(x - on_mean * x.mean() - (1 - on_mean) * x[0], d))[places]
         return np.log(np.mean(np.abs(transform) ** 2)) - 2 * d * mean_log
 
-    grid = np.linspace(*LOCAL_RANGE, 65)
+    grid = np.linspace(*LOCAL_RANGE, 129)
     values = np.array([np.inf, *map(objective, grid), np.inf])
-    dips = np.flatnonzero((values[1:-1] <= values[:-2]) & (values[1:-1] <= values[2:]))
+    downhill = np.argmin([values[1:-1], values[:-2], values[2:]], axis=0)  # stay, go left or go right
+    at = int(np.abs(grid - first_step(x, places)).argmin())
+    while downhill[at]:
+        at += 1 if downhill[at] == 2 else -1
+    dips = sorted(np.flatnonzero(downhill == 0), key=lambda dip: dip != at)
     options = {"method": "bounded", "options": {"xatol": 1e-9}}
     found = [
-        minimize_scalar(objective, bounds=grid.take([at - 1, at + 1], mode="clip"), **options) for at in dips
+        minimize_scalar(objective, bounds=grid.take([i - 1, i + 1], mode="clip"), **options) for i in dips
     ]
-    return float(min(found, key=lambda each: each.fun).x)
+    return [(float(each.x), 2 * len(places) * float(each.fun - found[0].fun)) for each in found]
 
 # %% ../../nbs/method/213_model_free.ipynb #84029b98
 def dfa_windows(n: int) -> Rows:

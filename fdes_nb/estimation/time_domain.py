@@ -172,6 +172,7 @@ class ExactML(Restricted):
     "The Gaussian likelihood of the observed values themselves, which must be stationary."
 
     likelihood, title, of_contrasts = "exact", "Exact ML", False
+    allows_for = 0.0
     memory_limit, cuts_range = 0.5, True
 
     def _beyond_limit(self) -> InputError:

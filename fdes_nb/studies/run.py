@@ -12,10 +12,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import level, power, quantiles, regression, rivals, saddlepoint_test, shapiro, wald
+
+# isort: split
+from . import standard_errors
 from .cells import complete
 
 # %% ../../nbs/library/studies/run.ipynb #4fd23524
-MODULES = (wald, shapiro, saddlepoint_test, quantiles, level, power, regression, rivals)
+MODULES = (wald, shapiro, saddlepoint_test, quantiles, level, power, regression, rivals, standard_errors)
 STUDIES = {study.name: study for module in MODULES for study in module.STUDIES}
 
 
