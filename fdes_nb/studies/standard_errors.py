@@ -71,8 +71,8 @@ PARAMETERS = Study(
     + _cells(likelihood=BOTH, n=[30, 600], d=[0.3, 0.8], tapered=[True])
     + _cells(likelihood=["debiased"], n=[100, 600], d=[0.3, 0.8], gaps=GAPS)
     + _cells(likelihood=["restricted"], n=[30, 100], d=[0.3, 0.8], gaps=["a tenth"])
-    + _cells(likelihood=["whittle"], n=[100, 300, 1000], d=[0.2], ar1=[-0.4, 0.4, 0.8])
-    + _cells(likelihood=["debiased", "restricted"], n=[60], d=[0.2], ar1=[0.4]),
+    + _cells(likelihood=["whittle"], n=[100, 300], d=[0.2], ar1=[-0.4, 0.4, 0.8])
+    + _cells(likelihood=["debiased"], n=[60], d=[0.2], ar1=[0.4]),
     parameter_coverage,
     runs=400,
 )
@@ -88,7 +88,7 @@ def slope_coverage(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     return pd.DataFrame({"covered": [np.mean(table.trend.abs() < 1.96 * table.se_trend)], "runs": runs})
 
 
-SLOPES = Study("errors_slopes", crossed(n=[30, 100, 250], d=[0.0, 0.4, 0.8]), slope_coverage, runs=400)
+SLOPES = Study("errors_slopes", crossed(n=[30, 100], d=[0.0, 0.4]), slope_coverage, runs=400)
 
 # %% ../../nbs/studies/10_standard_errors.ipynb #836012c9
 def model_free_coverage(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
@@ -108,7 +108,7 @@ def model_free_coverage(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
 
 MODEL_FREE = Study(
     "errors_model_free",
-    crossed(n=[30, 100], d=[0.3, 0.8], gaps=["none"]) + crossed(n=[200], d=[0.3], gaps=["none", *GAPS]),
+    crossed(n=[30, 100], d=[0.3], gaps=["none"]) + crossed(n=[100], d=[0.3], gaps=["a tenth"]),
     model_free_coverage,
     runs=150,
 )
