@@ -15,7 +15,7 @@ from scipy import fft, special
 from ..base.arrays import Array, Rows, labelled
 from ..base.errors import InputError, check_number
 from ..base.newton import newton
-from .periodogram import detrended, fourier_frequencies
+from .periodogram import detrended
 from ..models.covariances import memory_term
 from ..solvers.convolution import convolved
 from ..timeline.line import Timeline

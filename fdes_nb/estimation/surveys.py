@@ -72,7 +72,7 @@ class Survey:
         return [(whole, self.bridged(whole)) for whole in map(self.like_it, _TRIED, range(len(_TRIED)))]
 
     def corrected(self, key: Hashable, estimate: Callable[[Array], Array], d: float) -> tuple[float, float]:
-        "What `estimate` would be without the gaps if it is d with them; and by how much they widen its error."
+        "What `estimate` would be without the gaps if it is d with them; and how much they widen its error."
         if not self.design.has_gaps:
             return d, 1.0
         if key not in self.known:

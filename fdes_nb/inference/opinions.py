@@ -92,7 +92,7 @@ def _bias_notes(survey: Survey, m: int) -> list[Note]:
 def _minima_notes(survey: Survey, m: int) -> list[Note]:
     return [
         Note(
-            f"the exact local Whittle objective has another minimum at d = {survey.local_whittle(m, d)[0]:.3f}, "
+            f"exact local Whittle has another minimum at d = {survey.local_whittle(m, d)[0]:.3f}, "
             f"which fits {'better' if ratio < 0 else 'almost as well'} (likelihood ratio {abs(ratio):.2f})",
             "second minimum",
         )
