@@ -27,6 +27,7 @@ _HOMES = {
     "models.arfima": ["ARFIMA", "Model"],
     "models.custom": ["CustomModel"],
     "models.families": ["FEXP", "FGN"],
+    "models.noises": ["RandomWalk", "Seasonal", "WhiteNoise"],
     "models.simulation": ["simulate"],
     "readers.read": ["read_series"],
     "results.goodness": ["GoodnessOfFit"],
@@ -57,6 +58,7 @@ if TYPE_CHECKING:  # the same, for editors and type checkers
     from .models.arfima import ARFIMA, Model  # noqa: F401
     from .models.custom import CustomModel  # noqa: F401
     from .models.families import FEXP, FGN  # noqa: F401
+    from .models.noises import RandomWalk, Seasonal, WhiteNoise  # noqa: F401
     from .models.simulation import simulate  # noqa: F401
     from .readers.read import read_series  # noqa: F401
     from .results.goodness import GoodnessOfFit  # noqa: F401

@@ -277,13 +277,13 @@ def test_the_advice_names_a_call_that_builds_the_wider_model(model, count):
 def test_the_range_of_d_is_cut_below_a_limit():
     assert fd.ARFIMA(1).below(0.5, 0.125) == fd.ARFIMA(1, d=(-0.5, 0.375))
     assert fd.FEXP(1).below(0.5, 0.125).memory_range == (-0.5, 0.375)
-    for model in (fd.ARFIMA(d=(0, 0.3)), fd.ARFIMA(d=0.45), fd.FGN(), Plain()):
+    for model in (fd.ARFIMA(d=(0, 0.3)), fd.ARFIMA(d=0.45), fd.FGN()):
         assert model.below(0.5, 0.125) is model
     assert fd.ARFIMA(d=(0.4, 1)).below(0.5, 0.125) is fd.ARFIMA(d=0.5).below(0.5, 0) is None
     assert Plain().below(-0.45, 0) is None
     cut = Hidden(0.7).below(0.5, 0.125)
     assert (type(cut), cut.size, cut.bounds[1]) == (Hidden, 0.7, 0.375)
-    for model in (SteepARFIMA(), Offset(), SteepARFIMA().wider()):
+    for model in (SteepARFIMA(), Offset(), SteepARFIMA().wider(), Plain(), Plain().wider()):
         assert model.below(0.5, 0.125).memory_range[1] == pytest.approx(0.375, abs=1e-3)
 
 

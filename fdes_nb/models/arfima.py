@@ -22,6 +22,7 @@ from ..base.arrays import Array, frozen
 from ..base.errors import InputError, check_count, check_number, warn
 from .boxes import spread_points
 from .covariances import memory_term
+from .mixture import States, fractional_states, plain_states
 from .model import Block, LinearForm, Model, check_model, check_range
 from .stationarity import coefficient_ranges
 from .subclasses import is_built_in
@@ -163,6 +164,17 @@ class FractionalModel(Model):
     def memory(self, theta: Array) -> Array:
         return theta[..., self.p] if isinstance(self.d, tuple) else np.full(theta.shape[:-1], self.d)
 
+    def states(self, theta: Array, n: int) -> States | None:
+        form, (low, high) = self.compiled, self.memory_range
+        if not (form and form.is_plain and form.p <= 1 and not form.q and low >= -0.5 and high < 1.5):
+            return None
+        if self.d in (0, 1):
+            ones = np.ones(len(theta))
+            states = plain_states(walk=ones) if self.d else plain_states(white=ones)
+        else:
+            states = fractional_states(self.memory(theta), n)
+        return states.filtered(theta[:, 0]) if form.p else states
+
     @cached_property
     def _linear(self) -> int:
         "How many parameters the linear terms have."
@@ -276,8 +288,8 @@ class ARFIMA(FractionalModel):
     p, q : int, default 0
         The orders of the AR and the MA part, up to 50.
     d : float or (float, float), default (-0.5, 1)
-        The range in which to estimate d, or a number that fixes it; 0 gives ARMA. The paper's range is (0,
-        0.5).
+        The range in which to estimate d, or a number that fixes it: 0 gives ARMA, and 0.5 flicker noise.
+        The paper's range is (0, 0.5).
 
     Examples
     --------
@@ -304,6 +316,10 @@ class ARFIMA(FractionalModel):
 
     def wider(self, count: int = 1) -> Model:
         return self._with(p=self.p + count)
+
+    @property
+    def label(self) -> str:
+        return {0: "arma", 0.5: "flicker"}.get(self.d, "arfima")  # type: ignore[arg-type]
 
     @property
     def _call(self) -> str:  # type: ignore[override]

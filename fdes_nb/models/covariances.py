@@ -73,6 +73,12 @@ def differences_needed(model: Spectrum, theta: Array) -> int:
     "How often a series must be differenced to bring its d below 1/2."
     return max(0, int(np.floor(model.memory(theta) + 0.5 + 1e-7)))
 
+
+def lags_of_changes(gamma: Array) -> Array:
+    "The autocovariance of a series' changes, from its own: one lag fewer."
+    before = np.concatenate([gamma[..., 1:2], gamma[..., :-2]], axis=-1)
+    return 2 * gamma[..., :-1] - before - gamma[..., 1:]
+
 # %% ../../nbs/library/models/covariances.ipynb #6a8b553e
 FINEST = 2**19  # the most frequencies at which a spectrum is evaluated
 

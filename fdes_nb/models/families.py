@@ -144,6 +144,10 @@ class FGN(Model):
         gamma = np.array([fgn_autocovariance(hurst, n) for (hurst,) in theta])
         return Lags(gamma, cumulated=np.zeros(len(theta), bool))
 
+    @property
+    def rounding(self) -> float:
+        return 0.02
+
     def wider(self, count: int = 1) -> Model:
         return ARFIMA(count, 0, d=(-0.499, 0.499))
 

@@ -9,7 +9,7 @@ __all__ = []
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -18,18 +18,16 @@ import numpy as np
 from ..base.arrays import Array, Mask, frozen, is_pair
 from ..base.errors import InputError, check_number
 from .boxes import derivatives_within, inset, spread_over
-from fdes_nb.models.covariances import (
-    STATIONARY,
-    Lags,
-    fractional_autocovariance,
-    point_by_point,
-    spectral_lags,
-)
+from .covariances import STATIONARY, Lags, fractional_autocovariance, point_by_point
+
+# isort: split
+from .covariances import spectral_lags
+from .mixture import States
 from .poles import around_poles, inner_poles
 from .stationarity import from_partials, is_stationary
 from .subclasses import Inheriting, is_built_in
 
-# %% ../../nbs/library/models/model.ipynb #a12625ca
+# %% ../../nbs/library/models/model.ipynb #af919d72
 class Block(NamedTuple):
     "Where a lag polynomial 1 + sign Σ θ_k z^k sits in θ. The sign is −1 for AR and +1 for MA."
 
@@ -62,14 +60,31 @@ class LinearForm:
         return self.is_arfima and self.is_linear
 
 
+class Part(NamedTuple):
+    "One independent noise in a model: where its parameters are in θ, and the `ratios` that scale it."
+
+    label: str
+    model: "Model"
+    places: list[int]
+    ratios: list[int]
+
+    def weight(self, theta: Array) -> Array:
+        "Its σ² over that of the first part, at each point."
+        return theta[..., self.ratios].prod(-1)
+
+
 _recent = threading.local()  # each thread's last derivatives: one Newton step asks for them four times
 
-# %% ../../nbs/library/models/model.ipynb #8b8c570d
+# %% ../../nbs/library/models/model.ipynb #c66c765c
 class Model(Inheriting, ABC):
     """A family of spectra f = σ² f1(λ; θ): the base class of every model.
 
     A subclass defines `ranges` and `log_spectrum`, and the rest follows from them. It may override any other
     member with a faster formula. `CustomModel` builds a model from a plain function.
+
+    `a + b` is the model of two independent noises added up, and `a * b` that of two filters in series. Each
+    later term of a sum brings a parameter, named by its `label`: its σ² over that of the first term. A name
+    that is already taken gets `_2`, or `_3`.
 
     Attributes
     ----------
@@ -91,6 +106,14 @@ class Model(Inheriting, ABC):
         The least and the most `memory` in the domain.
     compiled : LinearForm or None
         The shape that compiled code evaluates, if the spectrum has it.
+    label : str
+        What it is called as a part of a sum, where that is also the name of its variance ratio.
+    parts : tuple
+        The independent noises that it adds up.
+    ratios : dict
+        The place of each variance ratio in θ, and the value below which its part hardly shows.
+    rounding : float
+        How coarsely an estimate may be rounded, so that many series can share one covariance.
 
     Examples
     --------
@@ -234,6 +257,28 @@ class Model(Inheriting, ABC):
             return point_by_point(around_poles, self, theta, n)
         return spectral_lags(self, theta, n, may_peak=not (form and form.is_plain and form.p < 2))
 
+    def states(self, theta: Array, n: int) -> States | None:
+        """The noise for σ² = 1 as a sum of AR(1) states, which gives a likelihood in linear time.
+
+        Parameters
+        ----------
+        theta, n
+            As for `Model.lags`.
+
+        Returns
+        -------
+        States or None
+            None if the model has no such form.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import fdes_nb as fd
+        >>> (fd.WhiteNoise() + fd.RandomWalk()).states(np.array([[0.5]]), 100).walk
+        array([0.5])
+        """
+        return None
+
     @cached_property
     def _has_poles(self) -> bool:
         "Whether the spectrum can have a pole away from zero, as far as two opposite points show."
@@ -359,7 +404,7 @@ class Model(Inheriting, ABC):
         Returns
         -------
         Model or None
-            The model itself if it has no range to cut, and None if none of its domain is below the limit.
+            The model itself if it has no range to cut, and None if no cut keeps it below the limit.
 
         Examples
         --------
@@ -367,7 +412,9 @@ class Model(Inheriting, ABC):
         >>> fd.ARFIMA().below(0.5, 0.1)
         ARFIMA(p=0, q=0, d=(-0.5, 0.4))
         """
-        return self if self.memory_range[0] < limit else None
+        from fdes_nb.models.narrowed import narrowed
+
+        return narrowed(self, limit, margin)
 
     def wider(self, count: int = 1) -> "Model":
         """The model with more terms of short memory.
@@ -388,6 +435,8 @@ class Model(Inheriting, ABC):
         >>> print(fd.ARFIMA(1, 1, d=0).wider())
         ARMA(2,1)
         """
+        from fdes_nb.models.composites import Autoregression, Product
+
         names = (f"rival ar{k if k > 1 else ''}" for k in range(1, count + len(self.names) + 1))
         return Product(self, Autoregression(tuple(name for name in names if name not in self.names)[:count]))
 
@@ -436,60 +485,49 @@ class Model(Inheriting, ABC):
         """
         return name, 0.0
 
+    @property
+    def label(self) -> str:
+        "What it is called as a part of a sum."
+        return type(self).__name__.lower().removesuffix("model") or "model"
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        "The independent noises that it adds up."
+        return (Part(self.label, self, list(range(len(self.names))), []),)
+
+    @property
+    def ratios(self) -> dict[int, float]:
+        "The place of each variance ratio in θ, and the value below which its part hardly shows."
+        return {}
+
+    @property
+    def rounding(self) -> float:
+        "How coarsely an estimate may be rounded. In general nothing is known of a parameter's scale."
+        return 0.02 if self.compiled else 1e-9
+
+    def _log_measure(self, theta: Array) -> Array:
+        "The log-density of the variance ratios before the data are seen, less a constant."
+        return np.zeros(theta.shape[:-1])
+
+    def _has_narrow_peaks(self, theta: Array) -> Mask:
+        "Whether each point (R, k) is known to have peaks that a fixed quadrature would miss."
+        return np.zeros(len(theta), bool)
+
+    def __add__(self, other: "Model") -> "Model":
+        from fdes_nb.models.composites import added
+
+        return added(self, other) if isinstance(other, Model) else NotImplemented
+
+    def __mul__(self, other: "Model") -> "Model":
+        from fdes_nb.models.composites import multiplied
+
+        return multiplied(self, other) if isinstance(other, Model) else NotImplemented
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(map(str, self.names))})"
 
     def __str__(self) -> str:
         return repr(self).replace(type(self).__qualname__, type(self).__name__, 1)
-
-# %% ../../nbs/library/models/model.ipynb #1e56a15c
-@dataclass(frozen=True)
-class Autoregression(Model):
-    "The gain of an AR filter, whose parameters are its partial autocorrelations."
-
-    partials: tuple[str, ...]
-
-    @property
-    def ranges(self) -> dict[str, tuple[float, float]]:
-        return dict.fromkeys(self.partials, (-0.99, 0.99))
-
-    def log_spectrum(self, theta: Array, lam: Array) -> Array:
-        waves = np.exp(-1j * np.outer(np.arange(1, len(self.partials) + 1), lam))
-        return -2 * np.log(np.abs(1 - from_partials(theta) @ waves))
-
-    def __str__(self) -> str:
-        return f"AR({len(self.partials)})"
-
-
-@dataclass(frozen=True)
-class Product(Model):
-    "The product of two spectra, with the parameters of the `first` and then those of the `second`."
-
-    first: Model
-    second: Model
-
-    @property
-    def ranges(self) -> dict[str, tuple[float, float]]:
-        return {**self.first.ranges, **self.second.ranges}
-
-    @property
-    def blocks(self) -> tuple[Block, ...]:
-        moved = (block._replace(first=block.first + len(self.first.names)) for block in self.second.blocks)
-        return *self.first.blocks, *moved
-
-    def log_spectrum(self, theta: Array, lam: Array) -> Array:
-        k = len(self.first.names)
-        return self.first.log_spectrum(theta[..., :k], lam) + self.second.log_spectrum(theta[..., k:], lam)
-
-    def below(self, limit: float, margin: float) -> Model | None:
-        first = self.first.below(limit, margin)
-        return first and replace(self, first=first)
-
-    def own_name(self, name: Any) -> tuple[Any, float]:
-        return self.first.own_name(name)
-
-    def __str__(self) -> str:
-        return f"{self.first} × {self.second}"
 
 # %% ../../nbs/library/models/model.ipynb #97d682ee
 def check_range(pair: Any, name: str, limit: float = np.inf) -> tuple[float, float]:

@@ -19,7 +19,7 @@ from ..base.arrays import MAX_LENGTH, Array
 from ..base.errors import InputError, check_choice, check_count, check_number, warn
 from ..base.parallel import chunks, generator
 from .arfima import parameter_vector
-from .covariances import FINEST, by_fft, differences_needed
+from .covariances import FINEST, by_fft, differences_needed, lags_of_changes
 from .model import Model
 from .poles import around_poles, inner_poles
 from ..timeline.series import as_values
@@ -43,6 +43,15 @@ def _has_inner_pole(model: Model, theta: Array) -> bool:
 # %% ../../nbs/method/308_simulation.ipynb #9c875a82
 def autocovariance(model: Model, theta: Array, n: int, finest: int = FINEST) -> Array:
     "Lags 0 to n − 1 for σ² = 1, of the series differenced `differences_needed` times."
+    if len(model.parts) > 1:  # each part of a sum is differenced as often as the whole
+        total = np.zeros(n)
+        for part in (part for part in model.parts if part.weight(theta) > 0):
+            more = differences_needed(model, theta) - differences_needed(part.model, theta[part.places])
+            gamma = autocovariance(part.model, theta[part.places], n + more, finest)
+            for _ in range(more):
+                gamma = lags_of_changes(gamma)
+            total += part.weight(theta) * gamma
+        return total
     if type(model).lags is not Model.lags:
         (gamma,), (cumulated,) = model.lags(theta[None], n)
         if cumulated == differences_needed(model, theta):

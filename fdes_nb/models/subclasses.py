@@ -18,6 +18,10 @@ DERIVED_FROM = {
     "compiled": ("log_spectrum", "gradient", "hessian"),
     "memory": _SPECTRUM,
     "lags": _SPECTRUM,
+    "states": _SPECTRUM,
+    "parts": _SPECTRUM,
+    "label": _SPECTRUM,
+    "rounding": _SPECTRUM,
     "__str__": _SPECTRUM,
     "wider": (*_SPECTRUM, "gradient", "hessian", "ranges"),
 }
