@@ -190,10 +190,8 @@ _TOUCHING = r"-(?<=\d-)(?=\d+\.\d|999)|-(?<=-\d{3}-)(?=\d{3}\b)"
 def spans_of(line: str) -> list[tuple[int, int]]:
     "Where each cell of a line of aligned text starts and stops."
     cuts = [found.start() for found in re.finditer(_TOUCHING, line)]
-    word = re.compile(r'"[^"]*"|[^ ]+')
-    return [
-        found.span() for piece in pairwise([0, *cuts, len(line)]) for found in word.finditer(line, *piece)
-    ]
+    word, pieces = re.compile(r'"[^"]*"|[^ ]+'), pairwise([0, *cuts, len(line)])
+    return [found.span() for piece in pieces for found in word.finditer(line, *piece)]
 
 # %% ../../nbs/library/readers/04_cells.ipynb #224c3676
 def _aligned(text: str) -> Grid:

@@ -190,14 +190,10 @@ def _best_order(shaped: list, lines: Sequence[int], example: str, agrees: Agrees
     cover = {order: coverage(readings[order]) for order in agreed}
     even = [order for order in cover if cover[order] > max(cover.values()) / 2]
     even = [order for order in even if in_order(readings[order].to_numpy())] or even
-    if (
-        even[:2] == ["dmy", "mdy"]
-        and readings["dmy"].nunique() > pd.DatetimeIndex(readings["dmy"]).year.nunique()
-    ):
-        advice = "give the option dayfirst=True or dayfirst=False"
-        raise InputError(
-            f"dates such as {example!r} may have the day or the month first: {advice}", dayfirst=True
-        )
+    first = pd.DatetimeIndex(readings[even[0]]).unique()
+    if even[:2] == ["dmy", "mdy"] and len(first) > first.year.nunique():
+        fault = f"dates such as {example!r} may have the day or the month first"
+        raise InputError(f"{fault}: give the option dayfirst=True or dayfirst=False", dayfirst=True)
     return even[0]
 
 
@@ -289,9 +285,7 @@ def on_grid(ticks: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
             return None
         step = np.cov(places, ticks)[0, 1] / places.var(ddof=1)
     even = ticks.mean() + step * (places - places.mean())
-    scatter = (
-        0.18 if len(ticks) >= 12 else 0.03
-    )  # unrelated times give 0.29 of a step, a few far less by luck
+    scatter = 0.18 if len(ticks) >= 12 else 0.03  # chance gives 0.29 of a step, and a few ticks far less
     return ((places - places[0]).astype(int), even) if np.std(ticks - even) < scatter * step else None
 
 

@@ -66,15 +66,10 @@ def _stata_grid(content: bytes, choice: Choice, notes: list[str]) -> Grid:
     table = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
     with suppress(ValueError):  # labels that repeat
         named = pd.read_stata(io.BytesIO(content)).select_dtypes("category")
-        labels = [
-            name for name in named if all(isinstance(each, str) for each in named[name].dropna().unique())
-        ]
-        if not all(
-            in_order(x.to_numpy()) for _, x in table.drop(columns=labels).select_dtypes("number").items()
-        ):
-            table = table.assign(
-                **{name: named[name] for name in labels if fold(name) != fold(str(choice.column))}
-            )
+        labels = [name for name, x in named.items() if set(map(type, x.dropna().unique())) == {str}]
+        numbers = table.drop(columns=labels).select_dtypes("number")
+        if not all(map(in_order, numbers.to_numpy().T)):
+            table = table.assign(**{k: named[k] for k in labels if fold(k) != fold(str(choice.column))})
     return _frame_grid(table)
 
 # %% ../../nbs/library/readers/05_formats.ipynb #e0f5241f
@@ -146,13 +141,9 @@ def _netcdf_grid(content: bytes, choice: Choice, notes: list[str]) -> Grid:
             names = [name for name in names if fold(name) == fold(str(choice.column))] or names
             dims = list(dict.fromkeys(dim for name in names for dim in data[name].dims))
             if len(dims) != 1:
-                held = (
-                    "; ".join(f"{name}({', '.join(data[name].dims)})" for name in names[:12]) or "no series"
-                )
-                raise InputError(
-                    f"the file holds {held}: name a variable with column=, "
-                    "and fix each dimension but time with the option where, as in where='lat=45'"
-                )
+                held = "; ".join(f"{name}({', '.join(data[name].dims)})" for name in names[:12])
+                advice = "and fix each dimension but time with the option where, as in where='lat=45'"
+                raise InputError(f"the file holds {held or 'no series'}: name one with column=, {advice}")
             clock = next((name for name in clocks if data[name].dims == tuple(dims)), dims[0])
             table = pd.DataFrame({name: _valid(data[name], notes).to_numpy() for name in names})
             times = _times(whole, clock).rename(clock)

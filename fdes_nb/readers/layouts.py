@@ -234,11 +234,8 @@ def keep_series(columns: list[Column], labels: Sequence[str]) -> list[Column]:
 def describe_labels(columns: list[Column]) -> str:
     "The end of a message, listing the labels that tell rows apart."
     name, labels = row_labels(columns)
-    return (
-        f"; the option where keeps one {name} ({_listing(labels, 8)}), as in where={labels[0]!r}"
-        if labels
-        else ""
-    )
+    text = f"; the option where keeps one {name} ({_listing(labels, 8)})"
+    return f"{text}, as in where={labels[0]!r}" if labels else ""
 
 # %% ../../nbs/library/readers/10_layouts.ipynb #be01538d
 def _coarse(name: str, cells: Sequence[str]) -> list[bool]:
@@ -330,22 +327,13 @@ def _given_roles(given: list[Column]) -> Times:
     if found.keys() & {"date", "year"}:
         return found
     slow, fast, *_ = (column.known for column in given)
-    months = len(given) == 2 and is_whole(slow, 1, 12) and is_whole(fast, 1, 31) and fast.max() > 27
-    if (
-        len(given) == 2
-        and is_whole(slow, 0, 1e6)
-        and fast.size
-        and 0 <= fast.min() <= fast.max() < 1e4
-        and not months
-    ):
+    form = "%Y %m %d %H %M %S"[: 3 * len(given) - 1]
+    if len(given) == 2 and is_whole(slow, 1, 12) and is_whole(fast, 1, 31) and fast.max() > 27:
+        form = "%m %d"
+    elif len(given) == 2 and is_whole(slow, 0, 1e6) and is_whole(fast // 1, 0, 1e4):
         return {"year": given[0], "share" if is_whole(fast, 0, 1e4) else "yearday": given[1]}
-    form, row = (
-        "%m %d" if months else "%Y %m %d %H %M %S"[: 3 * len(given) - 1],
-        " ".join(c.cells[0] for c in given),
-    )
-    raise InputError(
-        f"cannot tell what {row!r} means as a time: say so, as in time_format={form!r}", time_format=form
-    )
+    fault = f"cannot tell what {' '.join(column.cells[0] for column in given)!r} means as a time"
+    raise InputError(f"{fault}: say so, as in time_format={form!r}", time_format=form)
 
 
 def _read_as(times: Times, is_given: bool, notes: list[str]) -> Times:
@@ -365,10 +353,8 @@ def _check_untimed(columns: list[Column], notes: list[str]) -> None:
     "Refuse a column of times that could not be read, since its rows may be in any order."
     for column in columns:
         if column.kind == "text" and role(column.name) in ("year", "date", "time"):
-            example = next(filter(None, column.cells))
-            raise BadTimes(
-                f"cannot read times such as {example!r}: give time={column.position} and a time_format="
-            )
+            advice = f"give time={column.position} with a time_format="
+            raise BadTimes(f"cannot read times such as {next(filter(None, column.cells))!r}: {advice}")
     if len(columns) > 1:
         notes.append("rows taken in the file's order")
 

@@ -171,16 +171,16 @@ def _blaming_tables(grid: Grid | None, notes: list[str]) -> Iterator[None]:
 
 
 def _with_rows_remedy(error: BadTimes, options: dict[str, Any], value: Column | None) -> InputError:
-    "The refusal of some times, with the call that does without them, unless the other options need them."
-    if error.remedy.keys() - {"end"} or any(
-        options[key] is not None for key in ("start", "end", "aggregate")
-    ):
+    "The refusal of some times, with the call that does without them, unless it has a better one."
+    needs = [key for key in ("start", "end", "aggregate") if options[key] is not None]
+    if error.remedy.keys() - {"end"} or error.remedy and needs:
         return InputError(str(error), **error.remedy)
-    renumbered = (
-        value is not None and str(options["column"]).isdecimal() and not value.name.startswith("column ")
-    )
-    remedy = {"time": "none"} | ({"column": value.name} if value and value.name and renumbered else {})
-    return InputError(f"{error}; to take the rows as equal steps anyway, give {as_call(**remedy)}", **remedy)
+    remedy = {"time": "none"}
+    if value and value.name and str(options["column"]).isdecimal() and not value.name.startswith("column "):
+        remedy["column"] = value.name  # without times, positions may count one more column
+    steps = f"{''.join(f'leave out {key}= and ' for key in needs)}give {as_call(**remedy)}"
+    text = f"{error}; to take the rows as equal steps anyway, {steps}"
+    return InputError(text, **remedy, **dict.fromkeys(needs))
 
 # %% ../../nbs/library/readers/12_read.ipynb #eb612585
 def read_series(

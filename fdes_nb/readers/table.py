@@ -298,9 +298,7 @@ def _align(header: list[str], rows: list[list[str]], pattern: _Pattern, notes: l
             "numbers that contain the separator need quotes"
         )
     if pattern.width > 2 and not _names_rows([row[0] for row in rows]):
-        notes.append(
-            f"{len(header)} names could not be placed over {pattern.width} columns, and are not used"
-        )
+        notes.append(f"{len(header)} names do not fit {pattern.width} columns, and are not used")
         return [""] * pattern.width
     return ["", *header]
 

@@ -7,7 +7,7 @@ __all__ = ['PERIODS', 'show', 'span', 'natural', 'window', 'with_gaps', 'working
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #2492e527
 import re
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -135,9 +135,8 @@ def _steadied(series: pd.Series, notes: list[str]) -> pd.Series:
     "`with_gaps`, for times that may jitter."
     index, are_stamps = series.index, isinstance(series.index, pd.DatetimeIndex)
     ticks = index.asi8 - index.asi8[0] if are_stamps else index.to_numpy()
-    grid = (
-        on_grid(ticks) if (are_stamps or index.dtype.kind in "if") and len(set(np.diff(ticks))) > 1 else None
-    )
+    may_jitter = (are_stamps or index.dtype.kind in "if") and len(pd.unique(np.diff(ticks))) > 1
+    grid = on_grid(ticks) if may_jitter else None
     if grid is not None and (off := np.abs(ticks - grid[1]).max() * grid[0][-1] / np.ptp(grid[1])) > 0.07:
         notes.append(MOVED.format(off))
         with suppress(InputError):
@@ -157,10 +156,8 @@ def working_week(series: pd.Series) -> str | None:
 def trading_days(series: pd.Series, week: str, notes: list[str]) -> pd.Series:
     "`series` without empty weekends, and with NaN in absences too long for holidays."
     series = series[np.is_busday(series.index.to_numpy().astype("datetime64[D]"), week) | series.notna()]
-    holidays = calendar_of(series.index).holidays
-    notes.append(
-        "trading days taken as consecutive" + f" (working days without a row: {holidays})" * (holidays > 0)
-    )
+    skipped = f" (working days without a row: {n})" if (n := calendar_of(series.index).holidays) else ""
+    notes.append(f"trading days taken as consecutive{skipped}")
     return with_gaps(series)
 
 # %% ../../nbs/library/readers/11_tidy.ipynb #a9202ad9
@@ -232,11 +229,9 @@ def tidy(
         series = _trimmed(series, notes).reset_index(drop=True)
     else:
         series = _trimmed(window(_sorted(series, notes), start, end, dayfirst), notes)
-        week = working_week(series)
-        with suppress(*[InputError] * bool(aggregate)):  # means need no even steps
-            series = (
-                trading_days(series, week, [] if aggregate else notes) if week else _steadied(series, notes)
-            )
+        week, said = working_week(series), [] if aggregate else notes
+        with suppress(BadTimes) if aggregate else nullcontext():  # means need no even steps
+            series = trading_days(series, week, said) if week else _steadied(series, said)
         if aggregate:
             series = with_gaps(_trimmed(period_means(series, aggregate, week, notes), []))
     if gaps := int(series.isna().sum()):

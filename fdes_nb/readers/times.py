@@ -172,12 +172,8 @@ def _claimed_role(column: Column, first: bool) -> str:
     if claim in _RANGES and is_whole(values, 0, _RANGES[claim]):
         return claim
     packed = packed_form(values[values > 9999] if np.mean(values > 9999) > 0.5 else values)
-    if (
-        claim == "date"
-        or packed
-        and np.unique(values).size > max(values.size / 2, 1)
-        or _month_dot_year(column)
-    ):
+    varied = np.unique(values).size > max(values.size / 2, 1)
+    if claim == "date" or packed and varied or _month_dot_year(column):
         return "time"
     return _counting_role(values, claim, doubtful=column.name in ("T", "Index", "index", "n", "N"))
 
@@ -256,13 +252,10 @@ def _settled(roles: dict[str, int], columns: list[Column]) -> dict[str, int]:
     "`roles` without those that only look like the time."
     heads = {name: columns[j].head.cells for name, j in roles.items()}
     distinct = {name for name, cells in heads.items() if len(set(cells)) > len(cells) / 1.5}
+    lacks_year = "time" in roles and "year" not in roles and roles.keys() & _PARTS
     if "year" in distinct:
         roles.pop("time", None)
-    elif (
-        roles.keys() & {"year", "time"} == {"time"}
-        and roles.keys() & _PARTS
-        and _repeats_years(columns[roles["time"]])
-    ):
+    elif lacks_year and _repeats_years(columns[roles["time"]]):
         roles["year"] = roles.pop("time")
     if not roles.keys() & {"year", "date"}:  # months without years are labels
         roles = {name: j for name, j in roles.items() if name not in _PARTS or name in distinct}
@@ -299,9 +292,8 @@ def _named_parts(column: Column) -> tuple[str, np.ndarray]:
     numbers, unit = {}, next((part[0] for part in parts.values() if part), "M")
     for cell, part in parts.items():
         if part is None or part[0] != unit:
-            raise InputError(
-                f"line {column.lines[column.cells.index(cell)]}: {cell!r} is not a month or quarter"
-            )
+            line = column.lines[column.cells.index(cell)]
+            raise InputError(f"line {line}: {cell!r} is not a month or quarter")
         numbers[cell] = part[1]
     return unit, np.array([numbers[cell] for cell in column.cells])
 
@@ -349,12 +341,10 @@ def to_index(
 ) -> pd.Index | None:
     "The index that the `deciding` columns make, or None if the order of the rows is all there is."
     if column := times.get("date"):
-        packed = column.kind == "number" and packed_form(column.known)
-        index = (
-            _numeric_index(column, notes)
-            if packed
-            else to_dates(column.cells, column.lines, dayfirst, notes, agrees)
-        )
+        if column.kind == "number" and packed_form(column.known):
+            index = _numeric_index(column, notes)
+        else:
+            index = to_dates(column.cells, column.lines, dayfirst, notes, agrees)
         if "day" in times and index.name == "month":
             index = days(index.asi8 // 12 + 1970, index.asi8 % 12 + 1, _integers(times["day"]), column.lines)
     elif len(times) > 1:
@@ -364,11 +354,8 @@ def to_index(
         whole = is_whole(numbers, -1e15, 1e15)
         return pd.Index(numbers.astype(int) if whole else numbers, name=column.name or "time")
     elif column := times.get("row"):
-        return (
-            None
-            if np.all(np.diff(time_numbers(column)) == 1)
-            else _numeric_index(column, notes).rename("row")
-        )
+        skips = np.any(np.diff(time_numbers(column)) != 1)
+        return _numeric_index(column, notes).rename("row") if skips else None
     else:
         return next((_numeric_index(column, notes) for column in times.values()), None)
     if isinstance(index, pd.DatetimeIndex) and not index.is_unique:

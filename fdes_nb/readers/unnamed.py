@@ -75,7 +75,7 @@ def _evenness(times: Times) -> float:
     return 0
 
 # %% ../../nbs/library/readers/09_unnamed.ipynb #ac56aa55
-_FULL_YEAR = {"month": [12], "part": [12], "yearday": range(330, 367)}
+_FULL_YEAR = (("month", [12]), ("part", [12]), ("yearday", range(330, 367)))  # how many distinct values
 
 
 def _whole_role(column: Column) -> str:
@@ -106,9 +106,7 @@ def calendar(columns: Sequence[Column]) -> Times:
         nearest = sorted(codes.keys() - {column}, key=lambda c: abs(c.position - column.position - 0.1))
         ways = [way for way in islice(_counters(name, groups, {c: codes[c] for c in nearest}), 20) if way]
         if starts[column] == "count":
-            ways = [
-                way for way in ways if any(len(set(c.cells)) in _FULL_YEAR.get(p, ()) for p, c in way.items())
-            ]
+            ways = [w for w in ways if any(p in w and len(set(w[p].cells)) in n for p, n in _FULL_YEAR)]
         if ways:
             return max(({name: column} | way for way in ways), key=_evenness)
     return {}
@@ -244,11 +242,7 @@ def agreed_index(
             text = f"on line {line}, {witness.columns[0].label} tells another time than the one taken"
             doubt(text, notes, time=[column.position for column in witness.columns])
             break
-    if (
-        check
-        and "year" in times
-        and isinstance(index, pd.PeriodIndex)
-        and {13, 11} <= set(abs(np.diff(index.asi8)))
-    ):
+    steps = np.diff(index.asi8) if check and "year" in times and isinstance(index, pd.PeriodIndex) else []
+    if {13, 11} <= set(np.abs(steps)):  # the year changes between two months other than December and January
         doubt("the years may start in another month than January, as water years do", notes, time="none")
     return index
