@@ -215,6 +215,11 @@ def test_positions_of_column_do_not_move():
     assert read("yearfirst.tenv", column=6, time=2, time_format="decimal year").index[0].day == 14
 
 
+def test_values_that_count_are_values_once_the_time_is_given():
+    text = "when,x\n" + "".join(f"{day} of 2003,{day % 7}\n" for day in range(100, 130))
+    assert read(text, time=0, time_format="%j of %Y").tolist() == [day % 7 for day in range(100, 130)]
+
+
 def test_in_time_a_name_wins_over_a_position():
     text = table(STEPS, lambda k: "A", lambda k: 1900 + k % 2, lambda k: 1900 + k, head="a,b,1,x")
     assert read(text, time="1", column="x").index[0] == 1900

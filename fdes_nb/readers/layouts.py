@@ -289,7 +289,7 @@ def _timed_rows(times: Times, value: Column, notes: list[str]) -> tuple[Times, C
         times, value = {name: c.take(finest) for name, c in times.items()}, value.take(finest)
     return times, value
 
-# %% ../../nbs/library/readers/10_layouts.ipynb #3e5fac56
+# %% ../../nbs/library/readers/10_layouts.ipynb #f387ccff
 def _given(columns: list[Column], time: Time) -> list[Column]:
     "The columns that the option `time` names."
     if isinstance(time, list | tuple):
@@ -309,16 +309,17 @@ def _first_look(columns: list[Column], time: Time) -> tuple[Times, list[Column]]
     "The times that `find_times` sees, and the columns among which `column` counts its positions."
     found, taken = find_times(columns)
     used = set(deciding(found).values())
-    if isinstance(time, str) and (_called(columns, time) or fold(time) == "none"):
+    numeric = [j for j, column in enumerate(columns) if column.kind == "number"]
+    is_name = isinstance(time, str) and (_called(columns, time) or fold(time) == "none")
+    if is_name or time is not None and taken >= set(numeric):
         used = set(map(columns.index, _given(columns, time)))  # so only a name marks another column as a time
         taken = {j for j in taken if role(columns[j].name) or not columns[j].names} | used
-    numeric = [j for j, column in enumerate(columns) if column.kind == "number"]
     if numeric and taken >= set(numeric) and numeric[-1] not in used:
         taken -= {numeric[-1]} if role(columns[numeric[-1]].name) in ("", "row", "time") else set()
     others = [column for j, column in enumerate(columns) if j not in taken]
     return {name: columns[j] for name, j in deciding(found).items()}, others
 
-
+# %% ../../nbs/library/readers/10_layouts.ipynb #17e2592b
 def _given_roles(given: list[Column]) -> Times:
     "What each of the user's time columns holds."
     if len(given) < 2:
