@@ -100,7 +100,9 @@ def test_hurst_and_d_are_one_hypothesis():
 @pytest.mark.parametrize(("n", "period"), [(240, 12), (500, 12), (130, 4), (365, 7)])
 def test_a_cycle_under_a_strong_trend_is_named(model, n, period):
     t = np.arange(n)
-    assert f"period {period} steps;" in notes(0.2 * t + 2 * np.sin(2 * np.pi * t / period) + noise(n) / 2, model)
+    assert f"period {period} steps;" in notes(
+        0.2 * t + 2 * np.sin(2 * np.pi * t / period) + noise(n) / 2, model
+    )
 
 
 @pytest.mark.parametrize("low", [0, 7.3, 1e6 + 0.1])

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ..significance.exact_test import ESTIMATE
 from ..significance.statistics import STATISTICS
+from ..terms.changes import Shift
 from ..terms.exog import Exog
 from ..terms.mean import Mean
-from ..terms.term import Constant, Line, Seasons, Shift, Term
+from ..terms.term import Constant, Line, Seasons, Term
 from ..timeline.line import Timeline
 from .estimators import as_current
 from .tables import RENAMED

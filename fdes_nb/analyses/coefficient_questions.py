@@ -134,20 +134,20 @@ class OnCoefficient(Question):
         )
 
 # %% ../../nbs/library/analyses/coefficient_questions.ipynb #2e148dd2
-def disagreement(low: float, high: float, pvalue: float) -> list[Note]:
-    "Why the interval of a shift that was searched for and its p-value say different things, if they do."
+def disagreement(name: str, low: float, high: float, pvalue: float) -> list[Note]:
+    "Why the interval of a change that was searched for and its p-value say different things, if they do."
     if (low < 0 < high) == (pvalue > 1 - _LEVEL):
         return []
     text = (
-        "the interval for the shift takes its date as given, though it was searched for, and so disagrees "
-        "with the p-value, which allows for the search: go by the p-value for whether there is a shift"
+        f"the interval for the {name} takes its date as given, though it was searched for, and so disagrees "
+        f"with the p-value, which allows for the search: go by the p-value for whether there is a {name}"
     )
     return [Note(text, "searched")]
 
 # %% ../../nbs/library/analyses/coefficient_questions.ipynb #44fb836a
 @dataclass(frozen=True, eq=False)
-class OnSearchedShift(OnCoefficient):
-    "The null that there is no shift at any date."
+class OnSearchedChange(OnCoefficient):
+    "The null that there is no shift, or no bend, at any date."
 
     options: Options
     refits: Method
@@ -156,7 +156,7 @@ class OnSearchedShift(OnCoefficient):
     def labels(self) -> list[str]:
         return [f"t {self.refits.name}"]
 
-    def _reseeded(self, seed: int) -> "OnSearchedShift":
+    def _reseeded(self, seed: int) -> "OnSearchedChange":
         return replace(self, options=replace(self.options, seed=new_seed(seed)))
 
     def results(self, sample: Sample) -> list[TestResult]:
@@ -167,7 +167,8 @@ class OnSearchedShift(OnCoefficient):
             "two-sided",
         )
         words = (
-            f"Null hypothesis: no shift, in {self.null.model}. Alternative: one shift, at an unknown date."
+            f"Null hypothesis: no {self.name}, in {self.null.model}. "
+            f"Alternative: one {self.name}, at an unknown date."
         )
         return [
             result_of(
@@ -176,8 +177,14 @@ class OnSearchedShift(OnCoefficient):
         ]
 
     def table(self, sample: Sample) -> tuple[Array, Notes]:
-        (result,), numbers = self._reseeded(self.options.seed).results(sample), self.estimate(sample, SHIFT)
-        notes = [*map(Note, result.notes), *disagreement(numbers["low"], numbers["high"], result.pvalue)]
+        (result,), numbers = (
+            self._reseeded(self.options.seed).results(sample),
+            self.estimate(sample, self.name),
+        )
+        notes = [
+            *map(Note, result.notes),
+            *disagreement(self.name, numbers["low"], numbers["high"], result.pvalue),
+        ]
         return np.array([[*numbers.values(), result.statistic, result.pvalue, result.mc_error]]), [notes]
 
     def decided(self, sample: Sample, alpha: float, seed: int, first: int) -> Array:
@@ -186,8 +193,8 @@ class OnSearchedShift(OnCoefficient):
 
 # %% ../../nbs/library/analyses/coefficient_questions.ipynb #ea413c04
 def coefficient_names(estimator: Estimator) -> tuple[str, ...]:
-    "The coefficients that can be asked about: those of the design, and a shift that is searched for."
-    names = dict.fromkeys([*estimator.design.names, *([SHIFT] if estimator.design.searched else [])])
+    "The coefficients that can be asked about: those of the design, and one that is searched for."
+    names = dict.fromkeys([*estimator.design.names, *filter(None, [estimator.design.sought])])
     return tuple(name for name in names if name not in estimator.model.names)
 
 
@@ -202,6 +209,8 @@ def lacks(name: str, names: Sequence[str]) -> InputError:
 _HOW_TO_GET = {
     "trend": ("detrend='linear'", {"detrend": "linear"}),
     SHIFT: ("shift='search' or a date", {"shift": "search"}),
+    "bend": ("bend='search' or a date", {"bend": "search"}),
+    "acceleration": ("detrend='quadratic'", {"detrend": "quadratic"}),
 }
 
 
@@ -252,21 +261,21 @@ def question_of(
     if (name := coefficient_in(estimator, null)) is None:
         procedure = procedure_of(statistics, method, alternative, draws, rng, **options)
         return OnParameters(null_of(estimator.model, null), procedure, draws)
-    if not (name == SHIFT and estimator.design.searched):
+    if name != estimator.design.sought:
         return on_coefficient(estimator, name, null[name], statistics[0], method, alternative)
     given = on_coefficient(
         estimator, name, null[name], statistics[0], "wild" if method == "wild" else None, alternative
     )
     if given.value != 0 or alternative != "two-sided" or method not in (None, "simulation", "wild"):
-        text = "a shift that was searched for is tested against 0, on two sides, by simulation or by wild"
-        raise InputError(text, null={SHIFT: 0}, alternative="two-sided", method=None)
+        text = f"a {name} that was searched for is tested against 0, on two sides, by simulation or by wild"
+        raise InputError(text, null={name: 0}, alternative="two-sided", method=None)
     drawing = procedure_of([], None, draws=draws, rng=rng).options
-    return OnSearchedShift(**vars(given), options=drawing, refits=METHODS[method or "simulation"])
+    return OnSearchedChange(**vars(given), options=drawing, refits=METHODS[method or "simulation"])
 
 
 def table_draws(estimator: Estimator, name: str) -> int | None:
     "How many series are simulated for the p-value of this coefficient in the table, if any are."
-    if not (name == SHIFT and estimator.design.searched):
+    if name != estimator.design.sought:
         return None
     return 199 if estimator.n > SHORT else 999
 
@@ -280,5 +289,6 @@ def coefficient_table(sample: Sample) -> pd.DataFrame:
             pvalue = question_of(estimator, {name: 0}, [None], draws=draws, rng=0).results(sample)[0].pvalue
         rows[name] = *coefficients.estimate(name), *mixture.quantile([0.025, 0.975]), pvalue
     table = pd.DataFrame(rows.values(), list(rows), ["estimate", "se", "low", "high", "pvalue"])
-    table.attrs["notes"] = tuple(disagreement(*rows[SHIFT][2:])) if estimator.design.searched else ()
+    sought = estimator.design.sought
+    table.attrs["notes"] = tuple(disagreement(sought, *rows[sought][2:])) if sought else ()
     return table

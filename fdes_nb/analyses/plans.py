@@ -52,12 +52,12 @@ class Plan:
         return estimator_for(self.plain, self.mean, observed, self.likelihood)
 
     def dated(self, series: Array) -> "Plan":
-        "The plan with the date of the shift that one series picks, if there is to be a search."
+        "The plan with the date of the shift or bend that one series picks, if there is to be a search."
         if not self.mean.searched:
             return self
-        estimator = self.with_mean(self.mean.with_search()).estimator(~np.isnan(series))
+        estimator = self.with_mean(self.mean.dated()).estimator(~np.isnan(series))
         estimator.data_of(series)
-        return self.with_mean(self.mean.with_search(found_date(estimator, series)))
+        return self.with_mean(self.mean.dated(found_date(estimator, series)))
 
     def fitted(self, values: Array) -> tuple["Plan", Sample]:
         "Fit one series, which has NaN in its gaps: the plan with any date that it picked, and the sample."

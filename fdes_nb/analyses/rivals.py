@@ -28,6 +28,7 @@ from ..results.tests import TestResult
 from ..significance.saddlepoint_methods import LONG
 from ..significance.statistics import Sample
 from ..terms.mean import Mean
+from ..terms.term import SHIFT
 
 # %% ../../nbs/library/analyses/rivals.ipynb #358d1d5e
 class Rival(NamedTuple):
@@ -44,7 +45,7 @@ def rivals_of(plan: Plan) -> Iterator[Rival]:
     yield Rival("one more AR term", replace(plan, plain=replace(plan.plain, model=plan.plain.model.wider())))
     if not plan.mean.slope:
         yield Rival("a trend", plan.with_mean(plan.mean.with_line()))
-    if not plan.mean.searched:
+    if plan.mean.found(SHIFT) is None:
         yield Rival(A_SHIFT, plan.with_mean(plan.mean.with_search()))
     yield Rival("changing variance", plan, "wild")
 
@@ -78,7 +79,7 @@ def _retested(
         draws = _draws(sample.estimator)
     method = rival.method or (trusted_method(sample) if sample.null.tested else None)
     question = question_of(sample.estimator, null, [None], method, alternative, draws, seed)
-    (result,), dates = question.results(sample), plan.mean.terms[-1].dates if plan.mean.searched else ()
+    (result,), dates = question.results(sample), plan.mean.found(SHIFT) or ()
     numbers: dict[str, Any] = {**question.estimate(sample, next(iter(null))), "pvalue": result.pvalue}
     numbers |= {"mc_error": result.mc_error, "method": result.method}
     return _Row(numbers | {"shift": "".join(map(plan.mean.timeline.text, dates))}, result, sample, plan.mean)
@@ -93,8 +94,7 @@ def _renamed(null: dict[str, float], mean: Mean, other: Mean) -> dict[str, float
 
 def _label(mean: Mean, name: str) -> str:
     "A name with its unit of time, if it is a rate."
-    is_rate = name in mean.owners and mean.owners[name].per(mean.timeline)
-    return f"{name} per {mean.timeline.step}" if is_rate else name
+    return f"{name} per {unit}" if (unit := mean.rate_unit(name)) else name
 
 # %% ../../nbs/library/analyses/rivals.ipynb #ebef2926
 def _is_news(note: Any, rival: Rival) -> bool:
@@ -121,7 +121,7 @@ def sensitivity_of(
                 "low" in row.numbers and row.result.draws
             ):  # the test repeats a search, and the interval cannot
                 ends = (row.numbers[key] for key in ("low", "high", "pvalue"))
-                notes += [note.under(rival.name) for note in disagreement(*ends)]
+                notes += [note.under(rival.name) for note in disagreement(next(iter(own)), *ends)]
         except InputError as error:
             if rival.name == AS_FITTED:
                 raise

@@ -121,7 +121,7 @@ _COMMANDS = {
     "fit": "fit a model to a series",
     "test": "test a null, and see whether a rejection survives the rival explanations",
     "interval": "a confidence interval for one parameter or coefficient",
-    "trend": "the linear trend, with an interval and a p-value that allow for the memory",
+    "trend": "the trend, with an interval and a p-value that allow for the memory",
     "forecast": "the next values, with intervals",
     "pdo": "the paper's analysis of the Pacific Decadal Oscillation",
 }
@@ -141,7 +141,11 @@ def _add_fitting(command: argparse.ArgumentParser) -> None:
     model.add_argument("--sigma2", type=float, help="the innovation variance, if it is known")
     model.add_argument("--likelihood", choices=CHOICES["likelihood"], help="by default, to suit the series")
     mean = command.add_argument_group("the mean")
-    mean.add_argument("--detrend", choices=["mean", "linear"], help="linear: fit a trend")
+    mean.add_argument(
+        "--detrend",
+        choices=["mean", "linear", "quadratic"],
+        help="fit a trend, or a trend and an acceleration",
+    )
     mean.add_argument("--exog", metavar="COLUMN,..", help="other columns of the file, as regressors")
     mean.add_argument(
         "--seasonal", type=int, metavar="S", help="a period, such as 12: a mean for each season"
@@ -151,6 +155,12 @@ def _add_fitting(command: argparse.ArgumentParser) -> None:
         action="append",
         metavar="TIME",
         help="the start of a new level, or search; may be repeated",
+    )
+    mean.add_argument(
+        "--bend", action="append", metavar="TIME", help="where the slope changes, or search; may be repeated"
+    )
+    mean.add_argument(
+        "--cycles", action="append", metavar="PERIOD,..", help="in steps, or such as '1 year,6 months'"
     )
     reading = command.add_argument_group("reading")
     for name, settings in READING.items():

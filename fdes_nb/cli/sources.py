@@ -68,15 +68,18 @@ def _read(options: Namespace) -> tuple[pd.Series, pd.DataFrame | None]:
     return series, pd.concat(exog, axis=1, sort=True)
 
 
+def _times(words: list[str] | None) -> Any:
+    "The value of a flag that may be repeated."
+    return words[0] if words and len(words) == 1 else words
+
+
 def fit_from(options: Namespace) -> tuple[Fit, str, pd.DataFrame | None]:
     "The fit that the options describe, what was read, and the regressors."
     model, is_trend = model_from(options.order, options.model, options.d), options.command == "trend"
     if is_trend and options.detrend == "mean":
         raise InputError("fdes trend fits a trend: leave out --detrend")
     series, exog = _read(options)
-    series, shifts = _transformed(series, options.log, options.diff), options.shift or []
-    if "search" in shifts and len(shifts) > 1:
-        raise InputError("--shift search finds one date, and cannot be joined with others")
+    series = _transformed(series, options.log, options.diff)
     taper, likelihood = taper_from(options.taper), options.likelihood
     if is_trend and likelihood is None and len(series) <= SHORT and not taper:
         likelihood = "restricted"  # under which removing the line does not bias d
@@ -84,11 +87,13 @@ def fit_from(options: Namespace) -> tuple[Fit, str, pd.DataFrame | None]:
         series,
         model,
         taper,
-        "linear" if is_trend else options.detrend or "mean",
+        options.detrend or ("linear" if is_trend else "mean"),
         options.sigma2,
         exog=exog,
         seasonal=options.seasonal,
-        shift=shifts[0] if len(shifts) == 1 else shifts or None,
+        shift=_times(options.shift),
         likelihood=likelihood,
+        bend=_times(options.bend),
+        cycles=options.cycles and ",".join(options.cycles).split(","),
     )
     return fitted, series.attrs["description"], exog

@@ -114,8 +114,8 @@ class Estimator(ABC):
         return np.inf
 
     def steps(self, dates: Rows) -> Array:
-        "What the design leaves of a step at each of the `dates`."
-        return self.design.residuals((np.arange(self.n) >= dates[..., None]).astype(float))
+        "What the design leaves of its step, or its bend, at each of the `dates`."
+        return self.design.residuals(self.design.change.column(np.arange(self.n), dates[..., None]))
 
     def residuals(self, series: Array) -> Array:
         "The least-squares residuals of each series."

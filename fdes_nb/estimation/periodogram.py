@@ -194,8 +194,10 @@ def periodogram(x: Any, taper: Any = 0.0, detrend: str = "mean") -> Periodogram:
 
     Parameters
     ----------
-    x, taper, detrend
+    x, taper
         As for `fit`.
+    detrend : {"mean", "linear"}, default "mean"
+        What is removed. For anything more, such as a parabola, take the `periodogram` of a `Fit`.
 
     Returns
     -------

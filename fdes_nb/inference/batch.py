@@ -166,9 +166,7 @@ def _columns(panel: Panel, table: np.ndarray, times: pd.Index, n_jobs: int | Non
 
 def _rate_unit(panel: Panel) -> str | None:
     "The step of time that the tested coefficient is per, if it is a rate."
-    mean = panel.plan.mean
-    terms = [mean.owners[name] for name in panel.question.truth if name in mean.owners]
-    return mean.timeline.step if any(term.per(mean.timeline) for term in terms) else None
+    return next(filter(None, map(panel.plan.mean.rate_unit, panel.question.truth)), None)
 
 
 def _frame(panel: Panel, table: _Table, n_jobs: int | None) -> pd.DataFrame:
@@ -254,6 +252,8 @@ def fit_many(
     shift: Any = None,
     likelihood: str | None = None,
     dim: str = "time",
+    bend: Any = None,
+    cycles: Any = None,
     terms: Sequence[Term] = (),
     checks: Sequence[Check] = (),
 ) -> Any:
@@ -264,7 +264,7 @@ def fit_many(
     rows : array, DataFrame, mapping or xarray.DataArray
         An array with one series a row, a DataFrame with one series a column, series by name, or a field.
         Series that have labels are matched on them.
-    model, taper, detrend, sigma2, centre, exog, seasonal, shift, likelihood, terms, checks
+    model, taper, detrend, sigma2, centre, exog, seasonal, shift, bend, cycles, likelihood, terms, checks
         As for `fit`. Each series has its own gaps.
     null, statistic, method, alternative, rng
         As for `Fit.test`. Without a `null`, nothing is tested.
@@ -281,7 +281,8 @@ def fit_many(
     DataFrame or xarray.Dataset
         A row for each series: the estimates, their `se_` columns, `sigma2`, `converged` and `on_boundary`;
         with a null, `statistic`, `pvalue`, `mc_error` and Benjamini and Hochberg's `qvalue`. A tested
-        `trend` is per time step, and `per` names that step. Doubts are in `warning`.
+        `trend` or `bend` is per time step, an `acceleration` per step², and `per` names that unit.
+        Doubts are in `warning`.
         A series that cannot be fitted keeps its row, with the reason in `error`. A DataArray
         gives the same as a Dataset on its other dimensions, lazily if Dask holds it.
 
@@ -294,7 +295,7 @@ def fit_many(
     """
 
     def panel_on(times: pd.Index, is_labelled: bool) -> Panel:
-        mean = mean_of(Timeline.of(times), is_labelled, detrend, exog, seasonal, shift, terms)
+        mean = mean_of(Timeline.of(times), is_labelled, detrend, exog, seasonal, shift, terms, bend, cycles)
         plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks)
         estimator = plan.estimator(mean.known())
         if null is None:

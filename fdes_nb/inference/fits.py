@@ -52,8 +52,9 @@ from ..significance.inversion import inversion_of
 from ..significance.method import Method, taper_doubts
 from ..significance.procedures import procedure_of
 from ..significance.statistics import Sample, sample_from
+from ..terms.changes import BEND
 from ..terms.mean import mean_of, mean_on
-from ..terms.term import Term
+from ..terms.term import SHIFT, Term
 from ..timeline.labels import time_text
 from ..timeline.series import series_of
 
@@ -88,17 +89,22 @@ def plot_fit(fit: "Fit", ax: "Axes | None" = None) -> "Axes":
     return ax
 
 # %% ../../nbs/library/inference/fits.ipynb #8bbff125
+_REMOVED = {"mean": "mean", "linear": "line", "quadratic": "parabola"}
 _ON_ERRORS = (
     "a coefficient's std. error takes the model's parameters as known, and so may be too small; "
     "its interval and p-value here, by the method integrated, do not"
 )
 
 
+def _labels(times: Sequence[Any]) -> list[Any]:
+    return [time if isinstance(time, int | float) else time_text(time) for time in times]
+
+
 def heading_of(fit: "Fit") -> str:
     "What was fitted to what, and how, in one line."
     estimator, design, mean = fit.estimator, fit.estimator.design, fit._any_plan.mean
     steps = [f"n = {fit.n}", *([f"{fit.n - len(design.times)} missing"] if design.has_gaps else [])]
-    steps.append("line removed" if mean.slope else "mean removed")
+    steps.append(f"{_REMOVED[mean.trend_option]} removed")
     steps += filter(None, (term.words(mean.timeline) for term in mean.terms))
     if np.ptp(estimator.taper):
         steps.append("tapered")
@@ -114,7 +120,7 @@ def _coefficient_rows(fit: "Fit") -> Iterator[list[str]]:
         if (term := mean.owners[name]).is_listed:
             unit, steps = term.per(mean.timeline) or ("", 1.0)
             p = p_text(pvalue, draws=table_draws(fit.estimator, name))
-            yield [f"{name} per {mean.timeline.step}" if unit else name, *(f"{x:.4g}" for x in numbers), p]
+            yield [f"{name} per {mean.rate_unit(name)}" if unit else name, *(f"{x:.4g}" for x in numbers), p]
             if steps != 1:
                 yield [f"{name} per {unit}", *(f"{steps * x:.4g}" for x in numbers), p]
 
@@ -158,8 +164,8 @@ class Fit(Report):
         and a 95% interval from `low` to `high` and a `pvalue`, which allow for their uncertainty.
         The trend is per time step, and
         each season is measured from the first. The constant's interval is infinite if d may be 0.5 or more.
-    shifts : tuple
-        The first time of each new level.
+    shifts, bends : tuple
+        The first time of each new level, and each time at which the slope changes.
     periodogram, spectrum, residuals
         The `Periodogram`, the fitted spectrum at its frequencies, and their ratio. Unless the likelihood is
         Whittle's, the spectrum is the ordinates' exact mean, given the gaps and regressors.
@@ -204,8 +210,16 @@ class Fit(Report):
     @property
     def shifts(self) -> tuple[Any, ...]:
         "The first time of each new level."
+        return self._times_of(SHIFT)
+
+    @property
+    def bends(self) -> tuple[Any, ...]:
+        "Each time at which the slope changes."
+        return self._times_of(BEND)
+
+    def _times_of(self, event: str) -> tuple[Any, ...]:
         mean = self._any_plan.mean
-        return tuple(mean.timeline.index[[date for term in mean.terms for date in term.dates]].tolist())
+        return tuple(mean.timeline.index[mean.dates(event)].tolist())
 
     def _kept(self) -> tuple[Plan, Array]:
         "The plan and the series, which a fit that was stored without them cannot give."
@@ -353,7 +367,7 @@ class Fit(Report):
             "sigma2": self.sigma2,
             "hurst": self.hurst,
             "domain": self.model.ranges,
-            "detrend": estimator.detrend,
+            "detrend": self._any_plan.mean.trend_option,
             "taper_factor": estimator.taper_factor,
             "score": estimator.form.name,
             "converged": self.converged,
@@ -362,8 +376,10 @@ class Fit(Report):
             "rival": None if rival is None else rival.to_dict(),
             "likelihood": self.likelihood,
             "missing": self.n - len(estimator.design.times),
-            "shifts": [time if isinstance(time, int | float) else time_text(time) for time in self.shifts],
+            "shifts": _labels(self.shifts),
         }
+        if self.bends:
+            facts["bends"] = _labels(self.bends)
         if self._shows_coefficients:
             facts |= {"coef": self._coef.to_dict("index"), "coef_notes": self._coef.attrs.get("notes", ())}
         return plain(facts)
@@ -776,6 +792,8 @@ def fit(
     shift: Any = None,
     likelihood: str | None = None,
     *,
+    bend: Any = None,
+    cycles: Any = None,
     terms: Sequence[Term] = (),
     checks: Sequence[Check] = (),
 ) -> Fit:
@@ -789,8 +807,9 @@ def fit(
         For instance `ARFIMA(1, 0)`, `FEXP(2)` or `FGN()`.
     taper : float, str or array, default 0
         The share of each end under a cosine bell (0 to 0.5), the name of a SciPy window, or n weights.
-    detrend : {"mean", "linear"}, default "mean"
-        Whether to fit only a constant, or a linear trend too.
+    detrend : {"mean", "linear", "quadratic"}, default "mean"
+        Whether to fit only a constant, a line too, or a parabola. That is centred in time: its `trend` is the
+        mean slope, and its `acceleration` the second derivative.
     sigma2 : float, optional
         The innovation variance, if it is known.
     centre : bool, default True
@@ -803,9 +822,14 @@ def fit(
         The first time of a new level: a label of the index, or else a position. `"search"` finds one date in
         the middle 80% of the series, and tests by simulation then allow for that search.
     likelihood : {"whittle", "debiased", "restricted", "exact"}, optional
-        By default Whittle's; with gaps, `exog`, `seasonal` or `shift`, the restricted one up to 500 times,
+        By default Whittle's; with gaps or any term beyond a line, the restricted one up to 500 times,
         and the debiased one beyond or with a taper. The paper's tests need one of the first two. `"exact"`
         keeps d below 0.5.
+    bend : time, list of times or "search", optional
+        Where the slope changes, given as for `shift`. It implies a line. `trend` is the slope before the
+        first bend, and `bend` (`bend_1970` and so on, if there are several) the change in it.
+    cycles : list of float or str, optional
+        Periods in steps, or as text such as `"1 year"`. Each gets a cosine and a sine; see `Fit.cycles`.
     terms : list of Term, optional
         Terms of your own for the mean, which also know their future values.
     checks : list of callable, optional
@@ -824,7 +848,7 @@ def fit(
     0.419
     """
     values, timeline = series_of(x := labelled(x))
-    mean = mean_of(timeline, has_labels(x), detrend, exog, seasonal, shift, terms)
+    mean = mean_of(timeline, has_labels(x), detrend, exog, seasonal, shift, terms, bend, cycles)
     name = getattr(x, "name", None) if not isinstance(x, pd.DataFrame) else x.columns[0]
     plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks)
     return announced(fit_by(plan, values, None if name is None else str(name)))

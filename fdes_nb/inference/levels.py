@@ -67,6 +67,8 @@ def level_study(
     shift: Any = None,
     likelihood: str | None = None,
     gaps: Any = None,
+    bend: Any = None,
+    cycles: Any = None,
     terms: Sequence[Term] = (),
     checks: Sequence[Check] = (),
 ) -> LevelTable:
@@ -87,7 +89,7 @@ def level_study(
         As for `fit_many`.
     alpha : float, default 0.05
         The nominal level.
-    taper, detrend, centre, exog, seasonal, shift, likelihood, terms, checks
+    taper, detrend, centre, exog, seasonal, shift, bend, cycles, likelihood, terms, checks
         As for `fit`.
     known_variance : bool, default False
         Whether each fit is told that σ² = 1.
@@ -114,7 +116,9 @@ def level_study(
     missing = np.zeros(n, bool) if gaps is None else np.asarray(gaps)
     if missing.shape != (n,) or missing.dtype != bool:
         raise InputError(f"gaps must hold True or False for each of the {n} times")
-    mean = mean_on(n, detrend=detrend, exog=exog, seasonal=seasonal, shift=shift, terms=terms)
+    mean = mean_on(
+        n, detrend=detrend, exog=exog, seasonal=seasonal, shift=shift, terms=terms, bend=bend, cycles=cycles
+    )
     plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks)
     options = {"alpha": alpha, "alternative": alternative, "innovations": innovations, "draws": draws}
     experiment = experiment_of(plan, plan.estimator(~missing), params, null, tests, rng, **options)

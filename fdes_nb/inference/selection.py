@@ -40,14 +40,16 @@ def select_order(
     seasonal: int | None = None,
     shift: Any = None,
     likelihood: str | None = None,
+    bend: Any = None,
+    cycles: Any = None,
     terms: Sequence[Term] = (),
 ) -> pd.DataFrame:
     """Rank candidate models of one series by an information criterion.
 
     Parameters
     ----------
-    x, taper, detrend, exog, seasonal, shift, likelihood, terms
-        As for `fit`. A shift is searched for once, under the first model.
+    x, taper, detrend, exog, seasonal, shift, bend, cycles, likelihood, terms
+        As for `fit`. A shift or a bend is searched for once, under the first model.
     max_p, max_q : int, default 2
         The largest AR and MA orders to try, up to 10.
     d
@@ -77,7 +79,7 @@ def select_order(
     if models is not None and not (isinstance(models, Sequence) and models):
         raise InputError(f"models must be a list of one or more models, not {models!r}")
     models = models or [ARFIMA(p, q, d=d) for p, q in orders]
-    mean = mean_of(timeline, has_labels(x), detrend, exog, seasonal, shift, terms)
+    mean = mean_of(timeline, has_labels(x), detrend, exog, seasonal, shift, terms, bend, cycles)
     plan = plan_of(models[0], mean, taper, likelihood=likelihood).dated(values)
     for model in progress(models, len(models), "fitting"):
         estimator = plan.with_model(model).estimator(~np.isnan(values))

@@ -96,7 +96,7 @@ class Coefficients:
 
     def blind_spots(self) -> list[Note]:
         "What every interval and forecast ignores."
-        text = "this takes the date of the shift as given, though it was searched for"
+        text = f"this takes the date of the {self.design.sought} as given, though it was searched for"
         return [Note(text, "searched")] if self.design.searched else []
 
 # %% ../../nbs/library/significance/coefficients.ipynb #f193cdbf

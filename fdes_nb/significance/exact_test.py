@@ -41,7 +41,7 @@ def check_exact(estimator: Estimator) -> Whittle:
     if not (form and form.is_fractional_noise):
         problem = f"applies only to ARFIMA(0,d,0), not to {estimator.model}: {other}"
     elif design.has_gaps or design.searched:
-        problem = f"does not apply with gaps, or with a shift that was searched for: {other}"
+        problem = f"does not apply with gaps, or with a {design.change.event} that was searched for: {other}"
     elif not estimator.leaks:
         problem = f"is for Whittle's estimate: fit with likelihood='whittle', or {other}"
     elif estimator.form != PROFILED:

@@ -97,8 +97,8 @@ class Method(ABC):
     def blind_spots(self, estimator: Estimator) -> list[Note]:
         "What it ignores about the way in which any series is fitted."
         doubts = taper_doubts(estimator, self.name)
-        if estimator.design.searched:
-            text = f"{self.name} takes the date of the shift as given, though it was searched for; use"
+        if change := estimator.design.sought:
+            text = f"{self.name} takes the date of the {change} as given, though it was searched for; use"
             doubts.append(refitting_note(text, "searched", "simulation", estimator))
         return doubts
 

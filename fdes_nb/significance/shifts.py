@@ -20,10 +20,9 @@ from .method import Source
 from .pvalues import Options, Reference, refit_chunks, tabulated
 from .statistics import Sample, sample_of
 from ..solvers.solver import from_each
-from ..terms.term import SHIFT
 
 # %% ../../nbs/library/significance/shifts.ipynb #0be08c6e
-_TRIMMED = 0.1  # the share of each end in which no shift is looked for
+_TRIMMED = 0.1  # the share of each end in which no change is looked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,20 +31,27 @@ class StepSearch:
 
     whitener: Whitener
 
+    def products(self, white: Array) -> Array:
+        "Each row of whitened values times the whitened step at each observed time."
+        design = self.whitener.design
+        return design.change.products(from_each(self.whitener.solver.pull_back(white)), design.times)
+
     @cached_property
     def sizes(self) -> Array:
         "sᵀs at each observed time; ∞ where no step is tried, or the regressors already hold it."
-        whole = self.whitener.solver.step_sizes()
-        sizes = whole - np.square(from_each(self.whitener.solver.pull_back(self.whitener.basis.T))).sum(0)
-        edge, places = max(np.ceil(_TRIMMED * len(whole) - 1e-9), 2), np.arange(len(whole))
-        return np.where(
-            (edge <= places) & (places <= len(whole) - edge) & (sizes > 1e-9 * whole), sizes, np.inf
-        )
+        change, count = self.whitener.design.change, len(self.whitener.design.times)
+        edge = max(int(np.ceil(_TRIMMED * count - 1e-9)), 2)
+        tried = min(count - 2 * edge + 1, change.most_tried)
+        places, sizes = np.linspace(edge, count - edge, tried).round().astype(np.intp), np.full(count, np.inf)
+        whole = change.sizes(self.whitener.solver, places)
+        left = whole - np.square(self.products(self.whitener.basis.T)).sum(0)[places]
+        sizes[places] = np.where(left > 1e-9 * whole, left, np.inf)
+        return sizes
 
     def best(self, series: Array) -> tuple[Rows, Array, Array, Array]:
         "For each series: the date with the largest F, that F, the step's height, and σ̂² with the step."
         design, e = self.whitener.design, self.whitener.innovations(series)
-        cross = from_each(self.whitener.solver.pull_back(e))
+        cross = self.products(e)
         place = np.argmax(cross**2 / self.sizes, axis=-1)
         cross = np.take_along_axis(cross, place[..., None], -1)[..., 0]
         gain = cross**2 / self.sizes[place]
@@ -58,7 +64,7 @@ class StepSearch:
 
 def without_step(estimator: Estimator) -> Estimator:
     "The estimator before the step that was found is added to it."
-    if not ((design := estimator.design).searched and design.names[-1] == SHIFT):
+    if not ((design := estimator.design).searched and design.names[-1] == design.sought):
         return estimator
     return replace(estimator, design=replace(design, matrix=design.matrix[:, :-1], names=design.names[:-1]))
 
@@ -87,8 +93,9 @@ def found_date(estimator: Estimator, series: Array) -> int:
 
 def with_found_step(estimator: Estimator, series: Array) -> Estimator:
     "The estimator with the step that one series picks."
-    step = np.arange(estimator.n) >= found_date(estimator, series)
-    return replace(estimator, design=estimator.design.with_column(SHIFT, step.astype(float)))
+    change = estimator.design.change
+    step = change.column(np.arange(estimator.n), found_date(estimator, series))
+    return replace(estimator, design=estimator.design.with_column(change.event, step))
 
 # %% ../../nbs/library/significance/shifts.ipynb #10a2dcf7
 def as_fitted(sample: Sample) -> Iterator[Sample]:
@@ -110,7 +117,7 @@ def under_null(sample: Sample) -> Sample:
         own, search = searching(estimator, sample.restricted[0])
         dates, _, heights, sigma2 = search.best(series)
         unit = np.ones((len(series), 1)) if estimator.form.known else np.sqrt(sigma2)[:, None]
-        steps = heights[:, None] * (np.arange(estimator.n) >= dates[:, None])
+        steps = heights[:, None] * estimator.design.change.column(np.arange(estimator.n), dates[:, None])
         sample = replace(
             sample_of(own, series / unit, sample.null, sample.least is not None), mean=steps / unit
         )

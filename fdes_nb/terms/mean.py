@@ -9,7 +9,7 @@ __all__ = []
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -17,9 +17,11 @@ import pandas as pd
 from ..base.arrays import Array, Mask, Rows
 from ..base.errors import InputError, check_choice, check_count
 from ..base.notes import Note
+from .changes import Bend, Change, Shift, changes_of
+from .cycles import cycles_of
 from .exog import exog_of
 from .regressors import Design
-from .term import SHIFT, Constant, Line, Seasons, Shift, Term
+from .term import SHIFT, Acceleration, CentredLine, Constant, Line, Seasons, Term
 from ..timeline.line import Timeline
 
 # %% ../../nbs/library/terms/mean.ipynb #3852e5a3
@@ -39,7 +41,7 @@ class Mean:
 
     @property
     def searched(self) -> bool:
-        "Whether the data pick the date of a shift."
+        "Whether the data pick the date of a shift or of a bend."
         return self.terms[-1].is_searched
 
     @property
@@ -51,6 +53,25 @@ class Mean:
     def detrend(self) -> str:
         "What a plain periodogram removes."
         return "linear" if self.slope else "mean"
+
+    @property
+    def trend_option(self) -> str:
+        "The `detrend` that gives its trend."
+        return next((term.detrend for term in reversed(self.terms) if term.detrend), "mean")
+
+    def dates(self, event: str) -> list[int]:
+        "The positions of its shifts, or of its bends."
+        return [date for term in self.terms if term.event == event for date in term.dates]
+
+    def found(self, event: str) -> tuple[int, ...] | None:
+        "The date that was picked for a shift or a bend, if any yet; `None` if that is not searched for."
+        return self.terms[-1].dates if self.searched and self.terms[-1].event == event else None
+
+    def rate_unit(self, name: str) -> str | None:
+        "The step of time that a coefficient is per, if it is a rate."
+        last = self.terms[-1]
+        term = last if last.is_searched and name == last.event else self.owners.get(name)
+        return term.per_step(self.timeline) if term and term.per(self.timeline) else None
 
     @cached_property
     def owners(self) -> dict[str, Term]:
@@ -84,11 +105,22 @@ class Mean:
         positions = len(self.timeline) + np.arange(steps)
         return np.asarray(np.any([term.unknown(self.timeline, positions) for term in self.terms], 0))
 
+    def sought(self) -> list[Change]:
+        "The change whose date is searched for, if there is one."
+        sought = [cast(Change, term) for term in self.terms if term.is_searched]
+        if len(sought) > 1:
+            events = " and a ".join(change.event for change in sought)
+            text = f"a {events} cannot both be searched for: give the date of one"
+            known = {each.event: self.timeline.text(at) for each in sought for at in each.dates}
+            raise InputError(text + "".join(f", as in {k}={v!r}" for k, v in known.items()), **known)
+        return sought
+
     def design(self, observed: Mask) -> Design:
         "The design for a series with these times `observed`."
         names, terms, columns = zip(*self.seen_at(observed)._columns(np.arange(len(observed))), strict=True)
         matrix, times = np.array(columns).T, np.flatnonzero(observed)
-        taken = [*names, SHIFT] if self.searched and not self.terms[-1].dates else names
+        sought = self.sought()
+        taken = [*names, *(change.event for change in sought if not change.dates)]
         if repeated := [name for name in taken if taken.count(name) > 1]:
             raise InputError(f"two regressors are called {repeated[0]!r}: rename the column of exog")
         if len(absent := np.argwhere(np.isnan(matrix[times]))):
@@ -99,7 +131,7 @@ class Mean:
             )
         if 1 < len(names) <= len(times):
             _check_independent(matrix[times], names, terms)
-        return Design(np.nan_to_num(matrix), names, observed, self.searched)
+        return Design(np.nan_to_num(matrix), names, observed, self.searched, False, *sought)
 
     def ahead(self, steps: int, exog: Any) -> Array:
         "The regressors (steps, k) at the next times."
@@ -123,8 +155,15 @@ class Mean:
 
     def with_search(self, *found: int) -> "Mean":
         "The same with a shift that is searched for, and its date once that is `found`."
-        given = (term.beside_search() for term in self.terms if not term.is_searched)
+        given = (
+            term.beside_search() for term in self.terms if not (term.is_searched and term.event == SHIFT)
+        )
         return replace(self, terms=(*given, Shift(found, is_searched=True)))
+
+    def dated(self, *found: int) -> "Mean":
+        "The same with the date that is `found` for the change that is searched for; or with none."
+        (change,) = self.sought()
+        return replace(self, terms=(*self.terms[:-1], replace(change, dates=found)))
 
 # %% ../../nbs/library/terms/mean.ipynb #c75426b2
 def _rounding(rows: Array) -> Array:
@@ -154,6 +193,11 @@ def _check_independent(rows: Array, names: tuple[str, ...], terms: tuple[Term, .
 MAX_REGRESSORS = 400
 _MOST_CELLS = 40_000_000  # of the design matrix
 _CONSTANT = Constant()
+TRENDS: dict[str, tuple[Term, ...]] = {
+    "mean": (),
+    "linear": (Line(),),
+    "quadratic": (CentredLine(), Acceleration()),
+}
 
 
 def mean_of(
@@ -164,33 +208,34 @@ def mean_of(
     seasonal: Any = None,
     shift: Any = None,
     terms: Any = (),
+    bend: Any = None,
+    cycles: Any = None,
 ) -> Mean:
     "The mean that a user's options describe, for a series that `has_labels` or is a bare sequence."
-    parts: list[Term] = [_CONSTANT]
-    if check_choice(detrend, "detrend", ("mean", "linear")) == "linear":
-        parts.append(Line())
+    trend, (bends, doubts) = (
+        TRENDS[check_choice(detrend, "detrend", TRENDS)],
+        changes_of(Bend, bend, timeline),
+    )
+    parts: list[Term] = [_CONSTANT, *(trend or (TRENDS["linear"] if bends else ()))]
     if seasonal is not None:
         parts.append(Seasons(check_count(seasonal, "seasonal", 2, MAX_REGRESSORS)))
+    parts += cycles_of(cycles, timeline)
     if exog is not None:
         parts.append(exog_of(exog, timeline, has_labels))
     if not (isinstance(terms, list | tuple) and all(isinstance(term, Term) for term in terms)):
         raise InputError(f"terms must be a list of instances of Term, not {terms!r}")
     parts += terms
-    searched = isinstance(shift, str) and shift == "search"
-    times = [] if shift is None or searched else timeline.listed(shift)
-    if dates := sorted(map(timeline.position, times)):
-        if len(set(dates)) < len(dates):
-            raise InputError("shift names the same time twice")
-        parts.append(Shift(tuple(dates)))
-    notes = [*(term.notes for term in parts), *map(timeline.doubts_about, times)]
-    mean = Mean(timeline, tuple(parts), sum(notes, ()), has_labels)
+    shifts, more = changes_of(Shift, shift, timeline)
+    parts += sorted([*bends, *shifts], key=lambda change: change.is_searched)
+    notes = (*(note for term in parts for note in term.notes), *doubts, *more)
+    mean = Mean(timeline, tuple(parts), notes, has_labels)
     count = sum(len(term.columns(timeline, np.arange(1))) for term in parts if not term.is_plain) + 1
     if count > MAX_REGRESSORS or count * len(timeline) > _MOST_CELLS:
         raise InputError(
             f"{count} regressors are too many for {len(timeline):,} times: aggregate the series, "
-            "or describe the seasons by a few sines and cosines in exog"
+            "or describe the seasons by a few periods in cycles"
         )
-    return mean.with_search() if searched else mean
+    return mean
 
 # %% ../../nbs/library/terms/mean.ipynb #cb43133c
 def mean_on(n: int, **options: Any) -> Mean:

@@ -6,12 +6,13 @@
 __all__ = ['Design']
 
 # %% ../../nbs/method/206_regressors.ipynb #3b825c1d
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..base.arrays import Array, Mask, Rows
+from .changes import Change, Shift
 
 # %% ../../nbs/method/206_regressors.ipynb #70f64115
 @dataclass(frozen=True, eq=False)
@@ -21,8 +22,9 @@ class Design:
     matrix: Array
     names: tuple[str, ...]
     observed: Mask
-    searched: bool = False  # whether the data pick the date of a step, which is the last column once found
+    searched: bool = False  # whether the data pick the date of the `change`, the last column once found
     is_plain: bool = False  # whether it is the mean or the line that every periodogram removes
+    change: Change = Shift()
 
     @cached_property
     def times(self) -> Rows:
@@ -33,6 +35,11 @@ class Design:
     def has_gaps(self) -> bool:
         "Whether any time is missing."
         return len(self.times) < len(self.observed)
+
+    @property
+    def sought(self) -> str | None:
+        "The name of the coefficient whose date is searched for, if there is one."
+        return self.change.event if self.searched else None
 
     @cached_property
     def basis(self) -> Array:
@@ -50,6 +57,5 @@ class Design:
 
     def with_column(self, name: str, column: Array) -> "Design":
         "The design with one more regressor."
-        return Design(
-            np.column_stack([self.matrix, column]), (*self.names, name), self.observed, self.searched
-        )
+        matrix = np.column_stack([self.matrix, column])
+        return replace(self, matrix=matrix, names=(*self.names, name), is_plain=False)

@@ -9,15 +9,18 @@ __all__ = []
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Mask, Rows
+from ..base.arrays import Array, Mask, Rows
 from ..base.notes import Note
 from ..timeline.line import Timeline
 
-# %% ../../nbs/library/terms/term.ipynb #58f8eba6
+# %% ../../nbs/library/terms/term.ipynb #d0c5bf4f
+SHIFT = "shift"
+
+
 class Term(ABC):
     "A part of the mean. Only `columns` is required."
 
@@ -27,7 +30,9 @@ class Term(ABC):
     is_searched = False  # whether the data pick its date
     needs_future = False  # whether a forecast must be given its values
     slope: str | None = None  # the coefficient that is the series' rise in one step, if it has one
-    dates: tuple[int, ...] = ()  # the positions at which it starts a new level
+    detrend: str | None = None  # the value of that option which it stands for
+    dates: tuple[int, ...] = ()  # the positions at which its `event` happens
+    event = SHIFT
     notes: tuple[Note, ...] = ()  # the doubts about it
     if_collinear = "drop one"
 
@@ -39,9 +44,21 @@ class Term(ABC):
         "If its coefficients are rates: the unit of time to report them in, and the steps in that unit."
         return None
 
+    def per_step(self, timeline: Timeline) -> str:
+        "The unit of time of such a rate as it is fitted."
+        return timeline.step
+
     def words(self, timeline: Timeline) -> str:
         "What the heading of a fit says of it."
         return ""
+
+    def turns(self, timeline: Timeline) -> dict[str, str]:
+        "Its coefficients that change the slope of the trend, each with what a sentence calls it."
+        return {}
+
+    def waves(self) -> tuple["Wave", ...]:
+        "Its pairs of a cosine and a sine."
+        return ()
 
     def seen_at(self, timeline: Timeline, times: Rows) -> "Term":
         "The term without the coefficients that these observed `times` cannot tell."
@@ -59,7 +76,19 @@ class Term(ABC):
         "The term as it is named when another's date is searched for."
         return self
 
-# %% ../../nbs/library/terms/term.ipynb #21a55891
+# %% ../../nbs/library/terms/term.ipynb #356dff7f
+class Wave(NamedTuple):
+    "A cycle as it was `given`, and its `period` in steps."
+
+    given: float | str
+    period: float
+
+    @property
+    def names(self) -> tuple[str, str]:
+        "Those of its two coefficients."
+        return f"cos_{self.period:.8g}", f"sin_{self.period:.8g}"
+
+# %% ../../nbs/library/terms/term.ipynb #0003d217
 class Constant(Term):
     "The level."
 
@@ -72,7 +101,7 @@ class Constant(Term):
 class Line(Term):
     "A straight trend, which is zero at the first time."
 
-    is_drawn, is_plain, slope = True, True, "trend"
+    is_drawn, is_plain, slope, detrend = True, True, "trend", "linear"
 
     def columns(self, timeline: Timeline, positions: Rows) -> Mapping[str, Any]:
         return {"trend": positions}
@@ -105,26 +134,38 @@ class Seasons(Term):
     def unknown(self, timeline: Timeline, positions: Rows) -> Mask:
         return np.isin(timeline.seasons(self.period, positions), self.absent)
 
-# %% ../../nbs/library/terms/term.ipynb #2a48fc25
-SHIFT = "shift"
+# %% ../../nbs/library/terms/term.ipynb #4a1c2a32
+def _from_middle(timeline: Timeline, positions: Rows) -> Array:
+    return positions - (len(timeline) - 1) / 2
 
 
-@dataclass(frozen=True)
-class Shift(Term):
-    "A new level from each of the `dates` on. If it `is_searched`, the data pick the one date."
+def _squared(unit: str) -> str:
+    return f"({unit})²" if " " in unit else f"{unit}²"
 
-    dates: tuple[int, ...] = ()
-    is_searched: bool = False
-    is_alone: bool = True  # whether it is the only shift, so that its name needs no date
-    is_drawn, if_collinear = True, "a shift needs values on both sides"
+
+class CentredLine(Line):
+    "A straight trend, which is zero at the middle."
+
+    is_plain = False
 
     def columns(self, timeline: Timeline, positions: Rows) -> Mapping[str, Any]:
-        dated = len(self.dates) > 1 or not self.is_alone
-        return {f"{SHIFT}_{timeline.text(at)}" if dated else SHIFT: positions >= at for at in self.dates}
+        return {"trend": _from_middle(timeline, positions)}
 
-    def words(self, timeline: Timeline) -> str:
-        kind = "shift found" if self.is_searched else "shift"
-        return ", ".join(f"{kind} at {timeline.text(at)}" for at in self.dates)
 
-    def beside_search(self) -> Term:
-        return replace(self, is_alone=False)
+class Acceleration(Term):
+    "A steady change in the slope."
+
+    is_drawn, detrend = True, "quadratic"
+
+    def columns(self, timeline: Timeline, positions: Rows) -> Mapping[str, Any]:
+        return {"acceleration": _from_middle(timeline, positions) ** 2 / 2}
+
+    def per(self, timeline: Timeline) -> tuple[str, float]:
+        unit, steps = timeline.per
+        return _squared(unit), steps**2
+
+    def per_step(self, timeline: Timeline) -> str:
+        return _squared(timeline.step)
+
+    def turns(self, timeline: Timeline) -> dict[str, str]:
+        return {"acceleration": "the acceleration"}

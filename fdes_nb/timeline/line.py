@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/library/timeline/4_line.ipynb #cda39ded
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -20,7 +21,7 @@ from fdes_nb.base.arrays import MAX_LENGTH, Array, Mask, Rows
 from fdes_nb.base.errors import InputError
 from fdes_nb.base.notes import Note
 from fdes_nb.timeline.calendars import Calendar, Labels, calendar_of, first_place
-from fdes_nb.timeline.labels import YEAR, YEARS, as_times, civil, civil_span, time_text
+from fdes_nb.timeline.labels import IN_DAYS, YEAR, YEARS, as_times, civil, civil_span, time_text
 from fdes_nb.timeline.matching import holding, rows_at, stretches
 
 # %% ../../nbs/library/timeline/4_line.ipynb #9cad8a05
@@ -47,6 +48,19 @@ def checked_calendar(labels: pd.Index) -> tuple[Calendar | None, bool]:
 
 def _is_whole(time: Any) -> bool:
     return isinstance(time, Integral) or isinstance(time, str) and time.isdecimal()
+
+
+_YEAR_IN_DAYS = 365.2425
+_IN_YEARS = {"decade": 10, "year": 1, "quarter": 1 / 4, "month": 1 / 12}
+_LENGTHS = {unit: years * _YEAR_IN_DAYS for unit, years in _IN_YEARS.items()} | IN_DAYS
+
+
+def _number_and_unit(text: str) -> tuple[float, str]:
+    found = re.fullmatch(r"(\d+\.?\d*|\.\d+)?\s*([a-z]*?)s?", text.strip().lower())
+    if not (found and (found[2] in (*_LENGTHS, "step") or found[0] == found[1])):
+        units = ", ".join(f"{unit}s" for unit in _LENGTHS)
+        raise InputError(f"{text!r} is no length of time: give a number of steps, or of {units}")
+    return float(found[1] or 1), found[2] or "step"
 
 
 def _amount(size: float, unit: str) -> str:
@@ -156,6 +170,24 @@ class Timeline:
         size, unit = self.calendar.step
         return _amount(steps * size, unit)
 
+    def steps_in(self, text: str) -> float:
+        "The steps in a length of time such as '1 year' or '12.42 hours'. A bare number counts steps."
+        (number, unit), calendar = _number_and_unit(text), self.calendar
+        (size, own), year = calendar.step, calendar.steps_a_year
+        if unit == "step":
+            return number
+        if unit in IN_DAYS and calendar.holidays:
+            raise InputError(f"{text!r} is no fixed number of steps, since the series skips holidays")
+        if year:
+            ticks = calendar.ticks_a_year or 0
+            days = ticks if 360 <= ticks <= 366 else _YEAR_IN_DAYS  # a climate model may have its own year
+            steps = number * year * (_IN_YEARS[unit] if unit in _IN_YEARS else IN_DAYS[unit] / days)
+        elif own in _LENGTHS:
+            steps = number * _LENGTHS[unit] / (size * _LENGTHS[own])
+        else:
+            raise InputError(f"the series has no dates, so {text!r} has no length: give it in steps")
+        return float(f"{steps:.12g}")
+
     def text(self, position: int) -> str:
         "The label at a position."
         times = as_times(self.index) if isinstance(self.index, pd.MultiIndex) else None
@@ -188,10 +220,10 @@ class Timeline:
         is_label = isinstance(times, tuple) and len(times) == self.labels.nlevels > 1 and times in self.labels
         return list(times) if is_list_like(times) and not is_label else [times]
 
-    def position(self, time: Any) -> int:
+    def position(self, time: Any, option: str = "shift") -> int:
         "The first position of the label `time`, or of a year or month that it names; or else `time` itself."
         if isinstance(time, bool | np.bool_):
-            raise InputError(f"a shift needs a time, a position or 'search', not {time}")
+            raise InputError(f"a {option} needs a time, a position or 'search', not {time}")
         if (found := self._named(time)) is not None:
             return found
         if _is_whole(time) and 0 <= int(time) < len(self):
@@ -199,7 +231,7 @@ class Timeline:
         span = f"{self.text(0)} to {self.text(-1)}"
         raise InputError(f"{time_text(time)} is neither a time of the series ({span}) nor a position in it")
 
-    def doubts_about(self, time: Any) -> tuple[Note, ...]:
+    def doubts_about(self, time: Any, option: str = "shift") -> tuple[Note, ...]:
         "A note if `time` could be meant as a year, and is taken as a position."
         if not (_is_whole(time) and self.steps_a_year and 0 <= int(time) < len(self)):
             return ()
@@ -211,9 +243,9 @@ class Timeline:
         date = time_text(self.calendar.times[number])
         text = (
             f"{number} is taken as a position, which is {date}, and not as a year (the series runs from "
-            f"{self.text(0)} to {self.text(-1)}); to be sure, give the time, as in shift={date!r}"
+            f"{self.text(0)} to {self.text(-1)}); to be sure, give the time, as in {option}={date!r}"
         )
-        return (Note(text, "position_not_year", shift=date),)
+        return (Note(text, "position_not_year", **{option: date}),)
 
     def seasons(self, period: int, positions: ArrayLike) -> Rows:
         "The season, from 0, of any positions, past or future: by the calendar if it has such a period."
