@@ -117,7 +117,9 @@ def test_a_number_that_is_taken_as_a_position_gets_its_date():
 
 def test_a_period_has_its_unit():
     series = FIRST["monthly"].series(noise(1416) + 3 * np.sin(2 * np.pi * np.arange(1416) / 17.7))
-    assert any("17.7 months" in note for note in fd.fit(series, M).notes)
+    fit = fd.fit(series, M)
+    assert any("17.7 months" in note for note in fit.notes)
+    assert all("17.7 months" in str(each.summary()) for each in (fit.periodogram, fd.periodogram(series)))
 
 
 DAYS = pd.date_range("2020-01-06", periods=280)
@@ -150,8 +152,10 @@ def test_monday_to_saturday_is_advised_the_seasons_that_work(tmp_path):
 def test_a_season_that_was_never_observed_is_not_forecast():
     fit = fd.fit(SHOP[DAYS.day_of_week < 6][:-2], M, seasonal=7)
     assert fit.forecast(2).mean.idxmax().day_name() == "Saturday"
-    with pytest.raises(fd.InputError, match="never observed"):
-        fit.forecast(3)
+    forecast = fit.forecast(9)
+    assert forecast.mean.isna().tolist() == (forecast.mean.index.day_of_week == 6).tolist()
+    assert "never observed" in str(forecast.summary()) and forecast.to_dict()["low"][2] is None
+    assert np.isnan(forecast.plot(Figure().subplots()).lines[-1].get_ydata()).sum() == 1
 
 
 def test_a_series_without_the_tested_season_stops_no_other():

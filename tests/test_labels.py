@@ -173,6 +173,9 @@ def test_named_values_may_come_in_any_order():
     fit = fd.fit(x, model)
     assert fit.test(params, "lr", "chi2").pvalue == fit.test(params[::-1], "lr", "chi2").pvalue
     assert fit.log_density(params.to_frame().T) == fit.log_density([[0.4, 0.1]])
+    assert fit.log_density(params) == fit.log_density([[0.4, 0.1]])
+    with pytest.raises(fd.InputError, match="needs the columns ar1, d"):
+        fit.log_density(pd.DataFrame({"d": [0.1], "phi": [0.4]}))
     region = fit.region(("ar1", "d"), statistic="lr", method="chi2")
     assert region.contains(fit.params[::-1]) and not region.contains(tuple(fit.params[::-1]))
 

@@ -336,3 +336,14 @@ def test_a_pole_away_from_zero_is_simulated_exactly_or_refused():
         fd.simulate(seasonal(4), {"D": 0.35}, 5000)
     with pytest.raises(fd.InputError, match="has no variance"):
         fd.simulate(seasonal(4, high=1), {"D": 0.7}, 100)
+
+
+@pytest.mark.filterwarnings("ignore::fdes_nb.InferenceWarning")
+@pytest.mark.parametrize("n, likelihood", [(700, None), (60, "debiased"), (60, "restricted")])
+def test_flicker_noise_with_a_trend_and_gaps(n, likelihood):
+    x = fd.simulate(fd.ARFIMA(), {"d": 0.5}, n, rng=0) + 0.5 * np.arange(n)
+    x[20:25], model, options = np.nan, fd.ARFIMA(d=0.5), {"detrend": "linear", "likelihood": likelihood}
+    fit = fd.fit(x, model, **options)
+    assert fit.trend().slope == pytest.approx(0.5, abs=0.1) and fit.se.empty and "trend" in str(fit.summary())
+    assert fit.forecast(1).mean.item() == pytest.approx(0.5 * n, abs=6)
+    assert fd.fit_many([x], model, {"trend": 0}, **options).trend.item() == pytest.approx(fit.trend().slope)

@@ -97,7 +97,6 @@ def test_the_default_likelihood():
         (X, {"exog": ["a"] * N}, "regressor"),
         (X, {"exog": RAIN.rename("d")}, "cannot be called 'd'"),
         (X, {"exog": X}, "explain the series exactly"),
-        (X.where(MONTHS.month != 2), {"seasonal": 12}, "season 2 of 12 is never observed"),
         (X[:16], {"seasonal": 12}, "too short"),
         (X, {"seasonal": 1}, "seasonal"),
         (X, {"shift": "1990-01"}, "neither a time"),

@@ -25,7 +25,10 @@ FIRST, SECOND = RELEASES = "a5a3129", "9fac8cb"
 
 # Released numbers that were wrong, each with the reason. A key is a pattern for the path that a failure
 # prints, such as "debiased gaps/se/d"; everything else in that result is still checked.
-CORRECTED = {}
+CORRECTED = {
+    "debiased gaps*/se/*": "gaps correlate the ordinates",
+    "memory*/table/*local_whittle/se": "the finite-sample standard error",
+}
 
 
 @cache

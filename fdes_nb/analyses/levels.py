@@ -19,10 +19,11 @@ from .coefficient_questions import coefficient_in, coefficient_names, question_o
 from .plans import Plan
 from .questions import OnParameters, Question
 from ..base.arrays import Array, is_pair
+from ..base.combinations import combinations_of
 from ..base.errors import InputError, check_count, check_number
 from ..base.parallel import chunks, new_seed, run
 from ..estimation.estimator import Estimator
-from ..estimation.hypotheses import null_of
+from ..estimation.slices import any_null
 from ..models.arfima import parameter_vector
 from ..models.simulation import noise_source, simulate
 from ..significance.method import Method
@@ -109,7 +110,7 @@ def _questions(
         count = max(method_of(method).study_draws, fewest) if draws is None else draws
         procedure = procedure_of(statistics, method, alternative, count)
         procedure.check_reaches(alpha)
-        yield OnParameters(null_of(estimator.model, null), procedure)
+        yield OnParameters(any_null(estimator.model, null), procedure)
 
 # %% ../../nbs/library/analyses/levels.ipynb #2e229952
 def experiment_of(
@@ -149,9 +150,10 @@ def experiment_like(plan: Plan, sample: Sample, null: Any, tests: Any, rng: Any,
     if asked.null.tested:
         sample = under_null(replace(sample, null=asked.null))
     theta = (sample.restricted if asked.null.tested else sample.theta)[0].tolist()
-    params = dict(zip(sample.null.model.names, theta, strict=True)) | {
-        k: v for k, v in asked.truth.items() if v
-    }
+    params, names = dict(zip(sample.null.model.names, theta, strict=True)), sample.estimator.design.names
+    if (rows := combinations_of(list(asked.truth), names)) is not None:  # the least coefficients that obey it
+        beta = np.linalg.lstsq(rows, list(asked.truth.values()), rcond=None)[0]
+        params |= {name: value for name, value in zip(names, beta.tolist(), strict=True) if value}
     experiment = experiment_of(
         plan, replace(sample.estimator, search=None), params, null, tests, rng, alpha=alpha
     )

@@ -20,6 +20,7 @@ from .checks import reviewed
 from .plans import Plan
 from .questions import Notes, Question, unanswered
 from ..base.arrays import Array, Mask, Rows
+from ..base.combinations import combination
 from ..base.errors import InputError
 from ..base.parallel import chunks, run
 from ..estimation.estimator import Estimator, row_cost
@@ -66,7 +67,9 @@ class _Job:
                 if self.complete and observed.all()
                 else plan.dated(series[0]).estimator(observed)
             )
-            if absent := set(question.truth) - set(estimator.design.names):
+            if absent := {
+                name for name in question.truth if combination(name, estimator.design.names) is None
+            }:
                 raise InputError(f"the series has no values from which to estimate {absent.pop()}")
         except InputError as error:
             return _Block(places[:0], np.empty(0), [], dict.fromkeys(places.tolist(), str(error)))

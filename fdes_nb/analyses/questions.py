@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.combinations import combination
 from ..base.errors import InputError
 from ..base.notes import Note
 from ..estimation.estimator import Estimator
@@ -23,10 +24,11 @@ from ..significance.sequential import decided
 from ..significance.shared import SharedNull, shared_draws
 from ..significance.statistics import Sample
 
-# %% ../../nbs/library/analyses/questions.ipynb #82f76798
+# %% ../../nbs/library/analyses/questions.ipynb #a202634d
 Notes = list[list[Note]]  # for each series
+_TESTED = ["statistic", "pvalue", "mc_error"]
 
-
+# %% ../../nbs/library/analyses/questions.ipynb #f263ca98
 @dataclass(frozen=True, eq=False)
 class Question:
     "A question with nothing to test. Its `null` is what it says of the model's parameters."
@@ -60,8 +62,9 @@ class Question:
     def estimate(self, sample: Sample, name: str) -> dict[str, float]:
         "The `estimate` and `se` of what it calls `name` in one series, and any ends that go with its test."
         (own, offset), theta = self.null.model.own_name(name), sample.theta[0]
-        place, se = self.null.model.names.index(own), sample.estimator.standard_errors(sample.data[0], theta)
-        return {"estimate": theta[place] - offset, "se": se[place]}
+        row = np.asarray(combination(own, self.null.model.names))
+        variance = row @ sample.estimator.covariance(sample.data[0], theta) @ row
+        return {"estimate": row @ theta - offset, "se": np.sqrt(variance)}
 
     def table(self, sample: Sample) -> tuple[Array, Notes]:
         "A row of numbers for each series, and any doubts. If it `is_shared`, the p-values come later."
@@ -83,9 +86,6 @@ class Question:
         "For a study, the p-values (S, tests) of its runs from `first` on."
         return np.empty((len(sample.theta), 0))
 
-
-_TESTED = ["statistic", "pvalue", "mc_error"]
-
 # %% ../../nbs/library/analyses/questions.ipynb #ee4f507b
 def hypothesis_text(null: Null, alternative: str) -> str:
     "The null, the alternative and the free parameters, in words."
@@ -93,7 +93,7 @@ def hypothesis_text(null: Null, alternative: str) -> str:
     free = f", with {', '.join(null.model.names[place] for place in null.free)} free" if null.free else ""
     return f"Null hypothesis: {null} in {null.model}{free}. Alternative: {other}."
 
-# %% ../../nbs/library/analyses/questions.ipynb #761f2ce8
+# %% ../../nbs/library/analyses/questions.ipynb #b1d06bce
 @dataclass(frozen=True, eq=False)
 class OnParameters(Question):
     "A null on the model's parameters. Unless `draws` were asked for, a shared reference gets more."
@@ -159,7 +159,7 @@ class OnParameters(Question):
     def decided(self, sample: Sample, alpha: float, seed: int, first: int) -> Array:
         return decided(sample, self.procedure, alpha, np.random.default_rng([seed, first, 1]))
 
-
+# %% ../../nbs/library/analyses/questions.ipynb #f5f4a5fa
 def unanswered(error: InputError) -> Note:
     "The note for a series that was fitted, but could not be tested."
     return Note(f"no p-value: {error}", "unanswered", **error.remedy)

@@ -16,6 +16,7 @@ from scipy import special
 from .coefficient_questions import lacks, on_coefficient
 from ..base.arrays import Array, frozen
 from ..base.errors import InputError, check_count, check_number
+from ..base.notes import Note
 from ..base.reports import p_text
 from ..results.forecast import Forecast
 from ..results.trends import Trend
@@ -24,6 +25,7 @@ from ..significance.statistics import Sample
 from ..solvers.choice import DENSE
 from ..terms.mean import Mean
 from ..terms.regressors import Design
+from ..timeline.labels import time_text
 
 # %% ../../nbs/library/analyses/trends.ipynb #79595ee8
 def mean_line(mean: Mean, sample: Sample) -> Array:
@@ -123,4 +125,9 @@ def forecast_of(mean: Mean, sample: Sample, past: pd.Series, steps: int, level: 
         for centre, each in zip(centres, mixtures, strict=True)
     ]
     notes, index = tuple(coefficients.blind_spots()), mean.timeline.ahead(steps)
-    return Forecast(level, notes, frozen(values), index, past, tuple(mixtures))
+    if (unknown := mean.unknown(steps)).any():
+        text = f"{unknown.sum()} of these times, first {time_text(index[unknown.argmax()])}, are in a season"
+        notes += (Note(f"{text} that was never observed, and have no forecast", "unobserved_season"),)
+    return Forecast(
+        level, notes, frozen(np.where(unknown[:, None], np.nan, values)), index, past, tuple(mixtures)
+    )

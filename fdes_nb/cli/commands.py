@@ -23,12 +23,14 @@ from .. import datasets
 from ..analyses.coefficient_questions import coefficient_in
 from ..base.errors import InferenceWarning, InputError
 from ..base.files import replacing
+from ..base.parallel import working
 from ..base.reports import error_text, p_text, plain, summarise
 from .arguments import null_from, statistic_from
 from .overview import overview_of
 from .sources import fit_from
 from .wording import in_flags
-from ..estimation.hypotheses import in_own_terms, null_of
+from ..estimation.hypotheses import in_own_terms
+from ..estimation.slices import any_null
 from ..inference.fits import Fit, fit
 from ..models.arfima import ARFIMA
 from ..results.forecast import Forecast
@@ -145,7 +147,7 @@ def _test(options: Namespace) -> Answer:
             return answer
         rivals = fitted.sensitivity(null, options.seed, alternative=options.alternative)
         return _with(answer, "sensitivity", rivals)
-    null_of(fitted.model, null)
+    any_null(fitted.model, null)
     null = in_own_terms(fitted.model, null)
     if is_chosen:
         return _one_test(fitted, answer, null, options)
@@ -238,7 +240,8 @@ def respond(options: Namespace) -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InferenceWarning)
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which do not matter here
-        answer = COMMANDS[options.command](options)
+        with working(f"fdes {options.command}"):
+            answer = COMMANDS[options.command](options)
         if figure is not None:
             _save_plot(answer, figure)
     doubts = list(dict.fromkeys(str(warning.message) for warning in caught))

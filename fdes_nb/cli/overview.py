@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ..analyses.trends import mean_line
+from ..base.combinations import combination
 from ..base.errors import InputError
 from ..base.reports import as_sentences, summarise
 from ..base.style import COLOURS, literal
@@ -60,7 +61,9 @@ def _intervals(fit: Fit, names: list[str], seed: int) -> tuple[list[Interval], l
             intervals.append(fit.confint(name, method=method, rng=seed))
             lines.append(_interval_text(intervals[-1]))
         except InputError as error:
-            lines.append(f"{name} = {fit.params[name]:.3f}, with no 95% interval: {in_flags(str(error))}")
+            lines.append(
+                f"{name} = {fit.params @ combination(name, fit.model.names):.3f}, with no 95% interval: {in_flags(str(error))}"
+            )
     return intervals, lines
 
 

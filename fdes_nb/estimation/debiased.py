@@ -80,9 +80,9 @@ class _Blurred(Model):
         return values.reshape(*theta.shape[:-1], debiased.m)
 
     def _derivatives(self, theta: Array, lam: Array) -> tuple[Array, Array]:
-        model, x = self.debiased.model, theta.reshape(-1, theta.shape[-1])
         if not theta.size:
             return np.zeros((*theta.shape[:-1], len(lam), 0)), np.zeros((*theta.shape[:-1], len(lam), 0, 0))
+        model, x = self.debiased.model, theta.reshape(-1, theta.shape[-1])
         low, high = model.bounds
         if model.compiled:
             h = np.full(x.shape, 5e-5)

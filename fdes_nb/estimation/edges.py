@@ -63,7 +63,7 @@ _MOST_STALLS = 3  # many starts stall side by side, so only the lowest few of ea
 def unstalled(whittle: "Whittle", ordinates: Array, chart: Chart, ends: Minimum) -> Minimum:
     "`ends` (S, T, ...), with the descents that stalled on a curved edge carried on to a minimum."
     curved = [block for block in whittle.model.blocks if block not in chart.folded]
-    if not curved:
+    if not (curved and chart.is_face):
         return ends
     at_edge = np.any([~is_stationary(-b.sign * ends.x[..., b.span], MARGIN) for b in curved], axis=0)
     depths = np.where(at_edge & ~ends.converged, ends.value, np.inf)

@@ -175,11 +175,13 @@ class Whittle(Estimator, Equation):
 
     def estimate(self, data: Array, null: Null | None = None, rough: bool = False) -> Estimate:
         chart = chart_of(null or Null(self.model))
-        if table := self.table("descend_until", 4 * len(data) * chart.starts.size):
+        if chart.is_face and (table := self.table("descend_until", 4 * len(data) * chart.starts.size)):
             ends = whittle_ends(table, data, chart)
         else:  # a compiled form has few starts, and needs them all
             starts = (
-                np.tile(chart.starts, (len(data), 1, 1)) if self.model.compiled else dips(self, data, chart)
+                np.tile(chart.starts, (len(data), 1, 1))
+                if self.model.compiled and chart.is_face
+                else dips(self, data, chart)
             )
             parts = chunks(len(data), row_cost(self) * starts.shape[1])
             batches = (descend(self, data[rows], chart, starts[rows]) for rows in parts)

@@ -65,7 +65,7 @@ def dips_among(values: Array, chart: Chart) -> Array:
     ranks = np.where(ranks < counts[:, None], ranks, 0)  # a series that runs out of dips repeats its best
     return chart.starts[np.take_along_axis(lowest_first, ranks, axis=1)]
 
-# %% ../../nbs/library/estimation/global_fit.ipynb #2987894d
+# %% ../../nbs/library/estimation/global_fit.ipynb #4ff22747
 @dataclass(frozen=True, eq=False)
 class Estimate:
     "The best of the `ends` of several descents, for each of S series."
@@ -133,7 +133,7 @@ class Estimate:
         choice = np.arange(len(value)), np.argmin(ratio, axis=1)
         return self.chart.theta(x[choice]), np.maximum(ratio[choice], 0)
 
-
+# %% ../../nbs/library/estimation/global_fit.ipynb #e322d83d
 CLOSE_RIVAL = 4.0  # a likelihood ratio below this does not tell two minima apart
 
 # %% ../../nbs/library/estimation/global_fit.ipynb #e9b41a1b

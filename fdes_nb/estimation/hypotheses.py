@@ -8,7 +8,7 @@ __all__ = ['MARGIN', 'Null', 'Chart', 'chart_of', 'null_of']
 # %% ../../nbs/library/estimation/hypotheses.ipynb #d43df834
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -39,6 +39,28 @@ class Null:
         "The hypothesised values by name."
         return {self.model.names[place]: value for place, value in zip(self.tested, self.values, strict=True)}
 
+    @property
+    def rows(self) -> Array:
+        "The weight of each parameter in each thing that is tested."
+        return np.eye(len(self.model.names))[list(self.tested)]
+
+    @property
+    def ranges(self) -> Array:
+        "The lowest and the highest value of each thing that is tested: (2, ·)."
+        return self.model.bounds[:, self.tested]
+
+    def part(self, theta: Array) -> Array:
+        "What is tested, at each θ."
+        return theta[..., self.tested]
+
+    def true_at(self, theta: Array) -> "Null":
+        "The null on the same things that is true at θ."
+        return replace(self, values=tuple(self.part(theta).tolist()))
+
+    def own_chart(self) -> "Chart | None":
+        "Its chart, if that is not a face of the model's box."
+        return None
+
     def imposed(self, theta: Array, source: Array | None = None) -> Array:
         "θ with its tested components set to the null's values, or to those of the points `source`."
         values = np.array(self.values) if source is None else source[..., self.tested]
@@ -63,6 +85,13 @@ class Chart:
     high: Array
     folded: tuple[Block, ...]
     starts: Array
+
+    is_face: ClassVar[bool] = True  # whether it lies along the axes, as the kernels need
+
+    def admits(self, theta: Array) -> Mask:
+        "Whether each θ is in the domain, or only as far beyond the box as a finite difference goes."
+        model = self.null.model
+        return model.contains(np.clip(theta, *model.bounds))
 
     @property
     def is_box(self) -> bool:
@@ -168,6 +197,8 @@ def _unfolded(chart: Chart, block: Block) -> Chart:
 @lru_cache(maxsize=256)
 def chart_of(null: Null) -> Chart:
     "The chart of the parameters that `null` leaves free."
+    if own := null.own_chart():
+        return own
     model = null.model
     low, high = null.imposed(model.box)
     inner = []

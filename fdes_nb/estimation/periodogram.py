@@ -11,12 +11,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
-from ..base.arrays import Array, frozen
+from ..base.arrays import Array, frozen, has_labels, labelled
 from ..base.errors import InputError, check_choice
 from ..base.reports import Report, Summary, summarise
 from ..base.style import COLOURS, axes
-from ..timeline.series import as_values
+from ..terms.alignment import on_times
+from ..timeline.line import Timeline
+from ..timeline.series import as_values, series_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -152,13 +155,15 @@ class Periodogram(Report):
     n: int
     frequencies: Array
     ordinates: Array
+    _timeline: Timeline | None = None
 
     def summary(self) -> Summary:
+        timeline = self._timeline or Timeline.of(pd.RangeIndex(self.n))
         largest = np.argsort(-self.ordinates)[:3]
         rows = [
             [
                 f"{self.frequencies[j]:.4f}",
-                f"{2 * np.pi / self.frequencies[j]:.4g}",
+                timeline.duration(2 * np.pi / self.frequencies[j]),
                 f"{self.ordinates[j]:.4g}",
             ]
             for j in largest
@@ -210,9 +215,10 @@ def periodogram(x: Any, taper: Any = 0.0, detrend: str = "mean") -> Periodogram:
     >>> fd.periodogram(fd.datasets.nile(), taper=0.1).ordinates.shape
     (49,)
     """
-    values = as_values(x)
-    n = len(values)
+    n = len(as_values(x))
     if n < 3:
         raise InputError(f"the series is too short: it has {n} values, and a periodogram needs at least 3")
-    ordinates = checked_ordinates(values, taper_weights(taper, n), detrend)
-    return Periodogram(n, frozen(fourier_frequencies(n)), frozen(ordinates))
+    values, timeline = series_of(x := labelled(x))
+    weights = taper_weights(on_times(taper, timeline, has_labels(x), "taper"), n)
+    ordinates = checked_ordinates(values, weights, detrend)
+    return Periodogram(n, frozen(fourier_frequencies(n)), frozen(ordinates), timeline)

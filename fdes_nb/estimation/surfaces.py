@@ -104,8 +104,8 @@ class Objective(NamedTuple):
 
     def value(self, u: Array, series: Rows) -> Array:
         "The objective of each of the `series` at its own point, and ∞ outside the domain."
-        theta, model = self.stretch.theta(u), self.estimator.model
-        inside = slice(None) if self.stretch.chart.is_box else model.contains(np.clip(theta, *model.bounds))
+        theta = self.stretch.theta(u)
+        inside = slice(None) if self.stretch.chart.is_box else self.stretch.chart.admits(theta)
         values, theta, series = np.full(len(u), np.inf), theta[inside], series[inside]
         if len(theta):
             values[inside] = self.estimator.objective(

@@ -155,9 +155,9 @@ class Restricted(Estimator):
         return is_simple and not self.design.has_gaps and compiles("time_domain_kernel", work)
 
     def estimate(self, data: Array, null: Null | None = None, rough: bool = False) -> Estimate:
-        if rough or not self._has_kernel(len(data)):
-            return super().estimate(data, null, rough)
         chart = chart_of(null or Null(self.model))
+        if rough or not (chart.is_face and self._has_kernel(len(data))):
+            return super().estimate(data, null, rough)
         starts = np.tile(chart.starts, (len(data), 1, 1))
         if len(chart.starts) > 1 and self.n > _ALIKE:
             starts = self._minima(data, chart, 2)  # Whittle's best, and its second or else an AR root near 1

@@ -26,15 +26,16 @@ from ..analyses.levels import experiment_like
 from ..analyses.plans import Plan, plan_of
 from ..analyses.rivals import sensitivity_of
 from ..analyses.trends import forecast_of, inherited, trend_of
-from ..base.arrays import Array, as_numbers, frozen, has_labels, is_pair, labelled
+from ..base.arrays import Array, as_numbers, column_places, frozen, has_labels, is_pair, labelled
 from ..base.errors import InputError, warn
 from ..base.reports import Report, Summary, announced, as_sentences, p_text, plain, summarise
 from ..base.style import literal
 from ..estimation.estimator import Estimator
 from ..estimation.frequency_domain import Whittle
 from ..estimation.global_fit import CLOSE_RIVAL, Estimate
-from ..estimation.hypotheses import Null, null_of
+from ..estimation.hypotheses import Null
 from ..estimation.periodogram import Periodogram, plot_periodogram
+from ..estimation.slices import any_null, linear_null
 from ..models.arfima import domain_error
 from ..models.model import Model
 from ..results.densities import Density, density_from
@@ -48,7 +49,7 @@ from ..results.tests import TestResult
 from ..results.trends import Trend
 from ..saddlepoint.fast import fast_density
 from ..significance.coefficients import Coefficients
-from ..significance.inversion import inversion_of
+from ..significance.inversion import inversion_of, inverted
 from ..significance.method import Method, taper_doubts
 from ..significance.procedures import procedure_of
 from ..significance.statistics import Sample, sample_from
@@ -71,8 +72,12 @@ def _place(model: Model, name: Any) -> int:
 def _points(model: Model, points: Any) -> Array:
     "Parameter points as the rows of an array. A DataFrame's columns are matched by name."
     names = list(model.names)
-    if isinstance(points, pd.DataFrame) and set(names) <= set(points.columns):
-        points = points[names]
+    if isinstance(points := labelled(points), pd.Series) and points.index.isin(names).any():
+        points = points.to_frame().T
+    elif hasattr(points, "coords") and points.ndim == 2:
+        points = points.to_pandas()
+    if isinstance(points, pd.DataFrame) and (len(names) > 1 or names[0] in points or points.shape[1] == 1):
+        points = points.iloc[:, column_places(list(points), names, "points")]
     rows = np.atleast_2d(as_numbers(points, "points"))
     rows = rows.T if len(names) == 1 and len(rows) == 1 else rows
     if rows.shape[1:] != (len(names),):
@@ -335,7 +340,9 @@ class Fit(Report):
         "The periodogram that was fitted."
         scale = self.sigma2 if self.estimator.form.known else 1.0
         whittle, ordinates = self._spectral
-        return Periodogram(self.n, frozen(whittle.lam), frozen(ordinates * scale))
+        return Periodogram(
+            self.n, frozen(whittle.lam), frozen(ordinates * scale), self._any_plan.mean.timeline
+        )
 
     @property
     def spectrum(self) -> Array:
@@ -425,7 +432,8 @@ class Fit(Report):
         ----------
         null : mapping
             Values by name, such as `{"d": 0}`. The parameters that it does not name are free. It may instead
-            name one coefficient, as in `{"trend": 0}`.
+            name coefficients, as in `{"trend": 0, "shift": 0}`. A key may be a linear combination of either
+            kind, as in `{"ar1 + ar2": 0.5}`.
         statistic : str or CressieRead, optional
             `"lr"` (likelihood ratio), `"wald"`, `"score"`, `"et"` (exponential tilting), `"el"` (empirical
             likelihood) or `"saddlepoint"`. Each method has its own default.
@@ -483,7 +491,7 @@ class Fit(Report):
         >>> fit.compare({"d": 0.3}, rng=0).query("report").method.item()
         'simulation'
         """
-        return comparison_of(replace(self._sample, null=null_of(self.model, null)), alternative, rng)
+        return comparison_of(replace(self._sample, null=any_null(self.model, null)), alternative, rng)
 
     def sensitivity(
         self, null: Any, rng: Any = None, *, alternative: str = "two-sided", draws: int | None = None
@@ -642,7 +650,7 @@ class Fit(Report):
         Parameters
         ----------
         name : str
-            The parameter or coefficient. The others are free.
+            The parameter or coefficient, or a linear combination such as `"ar1 + ar2"`. The others are free.
         level : float, default 0.95
             The confidence level.
         statistic, method, rng, draws, resample
@@ -666,8 +674,13 @@ class Fit(Report):
             )
         procedure = procedure_of([statistic], method, draws=draws, rng=rng, resample=resample)
         own, shift = self.model.own_name(name) if isinstance(name, str) else (name, 0.0)
-        inversion = inversion_of(self._sample, [_place(self.model, own)], procedure, level)
-        interval = interval_of(inversion, self.se[own])
+        null = (
+            isinstance(own, str)
+            and linear_null(self.model, {own: 0})
+            or Null(self.model, (_place(self.model, own),))
+        )
+        inversion = inverted(self._sample, null, procedure, level)
+        interval = interval_of(inversion, inversion.sample.tested_part()[1].item())
         return announced(shifted(interval, name, -shift) if shift else interval)
 
     def region(
@@ -727,8 +740,8 @@ class Fit(Report):
 
         Parameters
         ----------
-        name
-            As for `Fit.confint`.
+        name : str
+            The parameter.
         method : str, default "fdes"
             `"fdes"`, `"exponential"`, `"exact"`, `"bootstrap"`, `"simulation"`, or `"chi2"` for the normal
             limit.

@@ -1,4 +1,4 @@
-"""Compiled twins of the course's NumPy code; only `engine` calls them."""
+"""Compiled twins of the course's NumPy code."""
 
 from typing import TYPE_CHECKING
 

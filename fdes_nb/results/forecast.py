@@ -30,7 +30,8 @@ class Forecast(Report):
     Attributes
     ----------
     mean, low, high : Series
-        The forecast and the ends of its interval, on the series' index carried forward.
+        The forecast and the ends of its interval, on the series' index carried forward. They are NaN in a
+        season that was never observed.
     level : float
         The chance that a value falls in its interval.
     notes : tuple of str
@@ -75,7 +76,8 @@ class Forecast(Report):
         return super().to_dict() | plain({"time": times} | columns)
 
     def summary(self) -> Summary:
-        digits = max(0, 2 - int(np.floor(np.log10(self._values[0, 2] - self._values[0, 1]))))
+        width = next((high - low for _, low, high in self._values if high > low), 1)
+        digits = max(0, 2 - int(np.floor(np.log10(width))))
         rows = [
             [time, *(f"{x:.{digits}f}" for x in row)]
             for time, row in zip(self._index.astype(str), self._values, strict=True)
@@ -113,6 +115,7 @@ class Forecast(Report):
                 [last, last],
                 *(each.quantile([(1 - level) / 2, (1 + level) / 2]) for each in self._mixtures),
             ]
+            ends = np.where(np.isnan([last, *self._values[:, 0]])[:, None], np.nan, ends).tolist()
             ax.fill_between(
                 future, *np.transpose(ends), color=colour, alpha=0.12 * depth, lw=0, label=f"{100 * level:g}%"
             )

@@ -152,7 +152,7 @@ def interval_of(inversion: Inversion, se: float) -> Interval:
     "The confidence set of the one tested parameter."
     null, procedure = inversion.sample.null, inversion.procedure
     ((name, estimate),), statistic = null.named.items(), procedure.statistics[0].name
-    edges = dict(zip(searchable(null)[:, 0].tolist(), null.model.ranges[name], strict=True))
+    edges = dict(zip(searchable(null)[:, 0].tolist(), null.ranges[:, 0].tolist(), strict=True))
     if solved := procedure.method.solved(inversion.sample, inversion.alpha):
         low, _, high = solved
         pieces = [(low, high)] if low < high else []

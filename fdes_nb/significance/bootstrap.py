@@ -7,7 +7,6 @@ __all__ = ['ordinate_resampler', 'bootstrap']
 
 # %% ../../nbs/method/202_bootstrap.ipynb #9216e9c0
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -33,7 +32,7 @@ def ordinate_resampler(whittle: Whittle, ordinates: Array, theta: Array, resampl
 def bootstrap(sample: Sample, statistics: Sequence[Statistic], options: Options) -> list[Reference]:
     "Dahlhaus and Janas's bootstrap distribution of each statistic."
     whittle, theta = sample.estimator.as_whittle("the bootstrap"), sample.theta[0]
-    true_there = replace(sample.null, values=tuple(theta[list(sample.null.tested)].tolist()))
+    true_there = sample.null.true_at(theta)
     resampler = ordinate_resampler(whittle, sample.data[0], theta, options.resample)
     return refit_distributions(whittle, true_there, resampler, statistics, options)
 

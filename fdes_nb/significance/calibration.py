@@ -79,10 +79,7 @@ def double_simulation(sample: Sample, statistics: Sequence[Statistic], options: 
         children, first = refitted(
             estimator, estimator.prepare(draw(rng, count)), null, statistics, options.signed
         )
-        own_fits = (
-            replace(null, tested=tuple(range(len(theta))), values=tuple(theta))
-            for theta in children.restricted
-        )
+        own_fits = (Null(null.model, tuple(range(len(theta))), tuple(theta)) for theta in children.restricted)
         series = [gaussian_series(replace(sample, null=fit))(rng, 1) for fit in own_fits]
         _, second = refitted(
             estimator, estimator.prepare(np.concatenate(series)), null, statistics, options.signed

@@ -7,16 +7,20 @@ __all__ = []
 
 # %% ../../nbs/library/significance/coefficients.ipynb #f15f0bae
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.combinations import combination
 from ..base.errors import InputError
 from ..base.notes import Note
+from ..base.parallel import working
 from ..models.covariances import MOST_MEMORY
 from .integrated import LeastSquares, Mixture, by_quadrature, has_grid, integrated
+from .joint import joint_test
 from .statistics import Sample
 from ..terms.regressors import Design
 
@@ -59,8 +63,8 @@ class Coefficients:
         ]
 
     def row(self, name: str) -> Array:
-        "The regressors (1, k) of the target that is one coefficient."
-        return np.array([[each == name for each in self.design.names]], float)
+        "The regressors (1, k) of the target that is one coefficient, or one combination of them."
+        return np.array([combination(name, self.design.names)])
 
     def averaged(self, rows: Array, future: bool = False) -> list[Mixture]:
         "The distribution of each target of one series, averaged over θ."
@@ -77,7 +81,8 @@ class Coefficients:
         "The distribution of each target of a problem on one series."
         sample, theta = self.sample, self.sample.theta[0]
         modes = [(theta, sample.estimator.covariance(sample.data[0], theta)), *sample.other_minima()]
-        mixtures = integrated(problem, modes)
+        with working("averaging"):
+            mixtures = integrated(problem, modes)
         return [replace(m, centres=self.unit * m.centres, scales=self.unit * m.scales) for m in mixtures]
 
     @cached_property
@@ -90,9 +95,20 @@ class Coefficients:
         "Each coefficient, averaged over θ."
         return dict(zip(self.design.names, self.averaged(np.eye(len(self.design.names))), strict=True))
 
+    def plugged_in(self, name: str) -> Mixture:
+        "A coefficient or a combination, at θ̂."
+        return self.plug_in[name] if name in self.design.names else self.at_estimate(self.row(name))[0]
+
+    def joint_pvalue(self, names: Sequence[str]) -> float:
+        "The p-value of the null that these coefficients are all zero."
+        rows = np.concatenate([self.row(name) for name in names])
+        statistic, reference = joint_test(self.at_estimate, self.averaged, rows, np.zeros(len(rows)))
+        return reference.pvalue(statistic)[0]
+
     def estimate(self, name: str) -> tuple[float, float]:
         "A coefficient by GLS at θ̂, and its standard error."
-        return self.plug_in[name].centres.item(), self.plug_in[name].scales.item()
+        law = self.plugged_in(name)
+        return law.centres.item(), law.scales.item()
 
     def blind_spots(self) -> list[Note]:
         "What every interval and forecast ignores."
@@ -114,6 +130,14 @@ class CoefficientMethod(ABC):
     def distribution(self, coefficients: Coefficients, name: str) -> Mixture:
         "That of the coefficient `name` of one series."
 
+    def jointly(self, coefficients: Coefficients, rows: Array) -> list[Mixture]:
+        "Those of several combinations of one series' coefficients, all mixed over the same points."
+        raise InputError(
+            f"method {self.name!r} tests one coefficient or one combination at a time: "
+            "test each, or use method='integrated'",
+            method="integrated",
+        )
+
     def shared(self, coefficients: Coefficients, name: str) -> Mixture | None:
         "The distributions (S, 1, ·) for many series, if they can be found together."
         return None
@@ -125,7 +149,12 @@ class Integrated(CoefficientMethod):
     name = "integrated"
 
     def distribution(self, coefficients: Coefficients, name: str) -> Mixture:
-        return coefficients.mixtures[name]
+        if name in coefficients.design.names:
+            return coefficients.mixtures[name]
+        return self.jointly(coefficients, coefficients.row(name))[0]
+
+    def jointly(self, coefficients: Coefficients, rows: Array) -> list[Mixture]:
+        return coefficients.averaged(rows)
 
     def shared(self, coefficients: Coefficients, name: str) -> Mixture | None:
         return coefficients.together(coefficients.problem(coefficients.row(name)))
@@ -144,4 +173,7 @@ class PlugIn(CoefficientMethod):
     )
 
     def distribution(self, coefficients: Coefficients, name: str) -> Mixture:
-        return replace(coefficients.plug_in[name], df=1e12)
+        return replace(coefficients.plugged_in(name), df=1e12)
+
+    def jointly(self, coefficients: Coefficients, rows: Array) -> list[Mixture]:
+        return [replace(each, df=1e12) for each in coefficients.at_estimate(rows)]

@@ -37,7 +37,7 @@ def gap(reference: Reference, alpha: float, statistic: Array | float) -> Array:
 # %% ../../nbs/library/significance/inversion.ipynb #efbf0df3
 def in_domain(null: Null) -> bool:
     "Whether some point of the domain obeys the null."
-    low, high = null.model.bounds[:, null.tested]
+    low, high = null.ranges
     try:
         return bool(np.all((low <= null.values) & (null.values <= high))) and bool(chart_of(null))
     except InputError:
@@ -95,15 +95,18 @@ class Inversion:
         return float(gap(reference, self.alpha, value))
 
 # %% ../../nbs/library/significance/inversion.ipynb #6323ab93
-def inversion_of(sample: Sample, places: list[int], procedure: Procedure, level: float) -> Inversion:
-    "The test to invert for the parameters at `places`, once it is known to be able to reject."
+def inverted(sample: Sample, null: Null, procedure: Procedure, level: float) -> Inversion:
+    "The test to invert for what `null` is about, once it is known to be able to reject."
     alpha = 1 - check_number(level, "level", 0, 1)
     procedure.check_reaches(alpha)
-    tested = sorted(places)
-    null = Null(sample.estimator.model, tuple(tested), tuple(sample.theta[0, tested].tolist()))
-    inversion = Inversion(replace(sample, null=null), procedure, alpha)
+    inversion = Inversion(replace(sample, null=null.true_at(sample.theta[0])), procedure, alpha)
     procedure.observed(inversion.sample)  # a statistic that does not suit the method is refused here
     return inversion
+
+
+def inversion_of(sample: Sample, places: list[int], procedure: Procedure, level: float) -> Inversion:
+    "The same for the parameters at `places`."
+    return inverted(sample, Null(sample.null.model, tuple(sorted(places))), procedure, level)
 
 # %% ../../nbs/library/significance/inversion.ipynb #dd2b417c
 def accepted_pieces(
@@ -127,10 +130,10 @@ def accepted_pieces(
 # %% ../../nbs/library/significance/inversion.ipynb #ee6004ba
 def searchable(null: Null) -> Array:
     "The ranges (2, ·) of the tested parameters, stopping just short of a unit root, but not of the null."
-    bounds = null.model.bounds.copy()
+    margin = np.zeros(len(null.model.names))
     for block in null.model.blocks:
-        bounds[:, block.span] += [[1e-3], [-1e-3]]
-    low, high = bounds[:, null.tested]
+        margin[block.span] = 1e-3
+    low, high = null.ranges + np.outer([1, -1], np.abs(null.rows) @ margin)
     return np.array([np.minimum(low, null.values), np.maximum(high, null.values)])
 
 
@@ -161,11 +164,11 @@ def _turning_points(inversion: Inversion, nodes: Array, precision: float) -> lis
 def confidence_set(inversion: Inversion, se: float) -> list[tuple[float, float]]:
     "The pieces of the confidence set for the one tested parameter, whose standard error is about `se`."
     sample, null = inversion.sample, inversion.sample.null
-    (place,), (low, high) = null.tested, searchable(null)[:, 0]
+    (row,), (low, high) = null.rows, searchable(null)[:, 0]
     across = np.linspace(low, high, 21 if inversion.procedure.method.follows_null else 61)
     near = [null.values[0] + se * np.array([-6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6])]
     for rival, covariance in sample.other_minima():
-        near.append(rival[place] + np.sqrt(covariance[place, place]) * np.array([-2, 0, 2]))
+        near.append(row @ rival + np.sqrt(row @ covariance @ row) * np.array([-2, 0, 2]))
     nodes, precision = (
         np.unique(np.clip(np.concatenate([across, *near]), low, high)),
         1e-4 * min(se, high - low),

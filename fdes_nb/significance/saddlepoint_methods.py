@@ -31,7 +31,7 @@ _MUCH_OF_A_TAIL = 0.25
 LONG, VERY_LONG = 2_000, 20_000  # the lengths beyond which a costly and a cheap estimator are slow to test
 
 
-class Integral(Method):
+class ByDensity(Method):
     "A method that integrates a saddlepoint density."
 
     study_draws = 1000
@@ -55,11 +55,10 @@ class Integral(Method):
         "`tail`, for a test of one series."
         if alternative == "two-sided":
             return np.inf, 0.0
-        (place,), (null,), theta = sample.null.tested, sample.null.values, sample.theta[0]
-        (low, high), is_greater = sample.null.model.bounds[:, place], alternative == "greater"
-        se = sample.estimator.standard_errors(sample.data[0], theta)[place]
+        (null,), (estimate,), (se,) = sample.null.values, *sample.tested_part()
+        (low, high), is_greater = sample.null.ranges[:, 0], alternative == "greater"
         se = min(se, (high - low) / 4)  # a parameter that is hardly identified
-        beyond = theta[place] - null if is_greater else null - theta[place]
+        beyond = estimate - null if is_greater else null - estimate
         return self.tail((null - low) / se, (high - null) / se, beyond / se, is_greater)
 
     def doubts(self, sample: Sample, alternative: str) -> list[Note]:
@@ -86,7 +85,7 @@ class Integral(Method):
         return Marginal(*smoothed(cloud.points[:, place], cloud.weights, model.bounds[:, place]), notes)
 
 # %% ../../nbs/library/significance/saddlepoint_methods.ipynb #e33a9732
-class FDES(Integral):
+class FDES(ByDensity):
     "The paper's test. It integrates over nulls, on the side away from the alternative."
 
     name, statistic, draws, follows_null, plugs_in = "fdes", "wald", 20_000, False, True
@@ -107,7 +106,7 @@ class FDES(Integral):
         return estimator.n <= (LONG if estimator.is_costly else VERY_LONG)
 
 
-class Exponential(Integral):
+class Exponential(ByDensity):
     "The test by the exponential-based density. It integrates over estimates, towards the alternative."
 
     name, statistic, draws = "exponential", "saddlepoint", 10_000

@@ -94,6 +94,11 @@ class Sample:
         "Each series on its own."
         return (self.take(slice(row, row + 1)) for row in range(len(self.theta)))
 
+    def tested_part(self) -> tuple[Array, Array]:
+        "For one series, the estimate of each thing that is tested, and its standard error."
+        rows, theta = self.null.rows, self.theta[0]
+        return rows @ theta, np.sqrt(np.diag(rows @ self.estimator.covariance(self.data[0], theta) @ rows.T))
+
     def other_minima(self) -> list[tuple[Array, Array]]:
         "Each other minimum of one series' objective, with the covariance there."
         return [(point, self.estimator.covariance(self.data[0], point)) for point in self.estimate.rivals()]
@@ -115,8 +120,7 @@ def sample_of(estimator: Estimator, series: Array, null: Null, rough: bool = Fal
 # %% ../../nbs/method/107_statistics.ipynb #c6eab92a
 def tested_distance(null: Null, difference: Array, covariance: Array) -> Array:
     "The squared length of the tested part of `difference`, measured by the tested block of `covariance`."
-    part = difference[..., null.tested]
-    precision = positive_inverse(covariance[..., null.tested, :][..., null.tested])
+    part, precision = null.part(difference), positive_inverse(null.rows @ covariance @ null.rows.T)
     return np.einsum("...a,...ab,...b->...", part, precision, part)
 
 
@@ -339,4 +343,4 @@ def directed(values: Array, null: Null, difference: Array, signed: bool) -> Arra
     values = np.where(values < 1e-9, 0.0, values)
     if not signed:
         return values
-    return np.where(difference[..., null.tested[0]] < 0, -1, 1) * np.sqrt(values)
+    return np.where(null.part(difference)[..., 0] < 0, -1, 1) * np.sqrt(values)

@@ -138,9 +138,6 @@ class Mean:
         if (exog is None) == (needs := any(term.needs_future for term in self.terms)):
             need = f"needs exog for the {steps} future times" if needs else "takes no exog"
             raise InputError(f"a forecast from this fit {need}")
-        if (unknown := self.unknown(steps)).any():
-            time = self.timeline.ahead(steps)[unknown.argmax()]
-            raise InputError(f"the season of {time} is never observed, so it has no forecast")
         future = Mean(self.timeline, tuple(term.ahead(self.timeline, steps, exog) for term in self.terms))
         names, _, columns = zip(*future._columns(len(self.timeline) + np.arange(steps)), strict=True)
         if names != tuple(self.owners) or np.isnan(columns).any():
