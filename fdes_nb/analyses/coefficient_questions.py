@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/library/analyses/coefficient_questions.ipynb #d89d9fbc
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -16,18 +17,21 @@ import pandas as pd
 from .options import SHORT
 from .questions import Notes, OnParameters, Question
 from ..base.arrays import Array
+from ..base.combinations import combination, combinations_of
 from ..base.errors import InputError, check_choice, check_number
 from ..base.notes import Note
 from ..base.parallel import new_seed
 from ..estimation.estimator import Estimator
-from ..estimation.hypotheses import Null, null_of
+from ..estimation.hypotheses import Null
+from ..estimation.slices import any_null
 from ..results.intervals import Interval
 from ..results.tests import TestResult, result_of
-from ..significance.coefficients import CoefficientMethod, Coefficients
+from ..significance.coefficients import CoefficientMethod, Coefficients, Integrated, PlugIn
 
 # isort: split
-from ..significance.coefficients import Integrated, PlugIn, coefficients_of
+from ..significance.coefficients import coefficients_of
 from ..significance.integrated import Mixture
+from ..significance.joint import joint_test
 from ..significance.method import Method, Source
 from ..significance.procedures import ALTERNATIVES, METHODS, outcome_of, procedure_of
 from ..significance.pvalues import Options
@@ -191,7 +195,51 @@ class OnSearchedChange(OnCoefficient):
         runs = enumerate(as_fitted(sample), seed + first)
         return np.array([[self._reseeded(own).results(part)[0].pvalue] for own, part in runs])
 
-# %% ../../nbs/library/analyses/coefficient_questions.ipynb #ea413c04
+# %% ../../nbs/library/analyses/coefficient_questions.ipynb #a37ad00a
+@dataclass(frozen=True, eq=False)
+class OnSeveral(Question):
+    "The null that each of several coefficients, or combinations of them, has its value."
+
+    parts: tuple[OnCoefficient, ...]
+
+    @property
+    def columns(self) -> list[str]:
+        return ["statistic", "pvalue", "mc_error"]
+
+    @property
+    def labels(self) -> list[str]:
+        return [f"F {self.parts[0].method.name}"]
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return {part.name: part.value for part in self.parts}
+
+    def estimate(self, sample: Sample, name: str) -> dict[str, float]:
+        return dict(zip(("estimate", "se"), coefficients_of(sample).estimate(name), strict=True))
+
+    def results(self, sample: Sample) -> list[TestResult]:
+        coefficients, method = coefficients_of(sample), self.parts[0].method
+        rows, values = np.concatenate([*map(coefficients.row, self.truth)]), np.array([*self.truth.values()])
+        statistic, reference = joint_test(
+            coefficients.at_estimate, partial(method.jointly, coefficients), rows, values
+        )
+        outcome = outcome_of(statistic, reference, "two-sided", [*method.notes, *coefficients.blind_spots()])
+        fixed = " and ".join(f"{name} = {value:g}" for name, value in self.truth.items())
+        words = f"Null hypothesis: {fixed}, with {self.null.model} noise. Alternative: any other values."
+        return [result_of(outcome, ("F", method.name, "two-sided"), words, self.truth, has_limit=False)]
+
+    def table(self, sample: Sample) -> tuple[Array, Notes]:
+        results = [self.results(one)[0] for one in sample.each()]
+        numbers = [(result.statistic, result.pvalue, result.mc_error) for result in results]
+        return np.array(numbers), [cast(list[Note], list(result.notes)) for result in results]
+
+    def batch(self, estimator: Estimator) -> int:
+        return 50
+
+    def decided(self, sample: Sample, alpha: float, seed: int, first: int) -> Array:
+        return np.concatenate([self.table(part)[0][:, 1:2] for part in as_fitted(sample)])
+
+# %% ../../nbs/library/analyses/coefficient_questions.ipynb #84287b90
 def coefficient_names(estimator: Estimator) -> tuple[str, ...]:
     "The coefficients that can be asked about: those of the design, and one that is searched for."
     names = dict.fromkeys([*estimator.design.names, *filter(None, [estimator.design.sought])])
@@ -215,22 +263,27 @@ _HOW_TO_GET = {
 
 
 def coefficient_in(estimator: Estimator, null: Any) -> str | None:
-    "The coefficient that `null` is about, if it is about one."
+    "The first coefficient or combination of them that `null` is about, if it is about any."
     names, asked = coefficient_names(estimator), list(null.keys()) if hasattr(null, "keys") else []
-    if among := [name for name in asked if name in names]:
-        if len(asked) > 1:
-            raise InputError(f"a null on the coefficient {among[0]} must name nothing else")
+    others = [name for name in asked if name in estimator.model.names or combination(name, names) is None]
+    if among := [name for name in asked if name not in others]:
+        if others:
+            raise InputError(
+                f"a null on the coefficient {among[0]} must name nothing else but coefficients "
+                f"({', '.join(names)}), and {others[0]!r} is none"
+            )
+        combinations_of(among, names)
         return among[0]
     if absent := [name for name in asked if name in _HOW_TO_GET and name not in estimator.model.names]:
         raise lacks(absent[0], names)
     return None
 
-
+# %% ../../nbs/library/analyses/coefficient_questions.ipynb #823aff74
 def on_coefficient(
     estimator: Estimator, name: str, value: Any, statistic: Any, method: Any, alternative: str = "two-sided"
 ) -> OnCoefficient:
     "The question on a coefficient that a user's arguments describe, with any date taken as given."
-    if not (statistic is None or isinstance(statistic, str) and statistic in ("t", "wald")):
+    if not (statistic is None or isinstance(statistic, str) and statistic in ("t", "F", "wald")):
         raise InputError(
             f"a coefficient has only the statistic 'wald', not {statistic!r}: leave it out", statistic=None
         )
@@ -260,7 +313,12 @@ def question_of(
     "The question that a user's arguments describe."
     if (name := coefficient_in(estimator, null)) is None:
         procedure = procedure_of(statistics, method, alternative, draws, rng, **options)
-        return OnParameters(null_of(estimator.model, null), procedure, draws)
+        return OnParameters(any_null(estimator.model, null), procedure, draws)
+    if len(null) > 1:
+        if alternative != "two-sided":
+            raise InputError("a one-sided test needs a null on one coefficient", alternative="two-sided")
+        parts = (on_coefficient(estimator, each, null[each], statistics[0], method) for each in dict(null))
+        return OnSeveral(Null(estimator.model), tuple(parts))
     if name != estimator.design.sought:
         return on_coefficient(estimator, name, null[name], statistics[0], method, alternative)
     given = on_coefficient(

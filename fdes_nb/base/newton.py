@@ -83,6 +83,7 @@ def newton(
     longest: float | Array = np.inf,
     floor: float = -np.inf,
     tolerance: float = 1e-18,
+    least_move: float = 0.0,
 ) -> Minimum:
     "Minimise one problem from each row of `start`, by steps of at most `longest`; give up below `floor`."
     low, high = box or (np.array(-np.inf), np.array(np.inf))
@@ -98,7 +99,9 @@ def newton(
         step = newton_step(x[rows], gradient, hessian, low, high)
         converged[rows] = -(gradient * step).sum(-1) < tolerance
         step /= np.abs(step / longest).max(-1, keepdims=True, initial=1.0)
-        moved = backtrack(value, x, f, rows, step, (gradient * step).sum(-1), low, high)
+        before, moved = x[rows], backtrack(value, x, f, rows, step, (gradient * step).sum(-1), low, high)
+        if least_move:  # a search that creeps up to a wall would go on for long
+            moved &= np.abs(x[rows] - before).sum(-1) >= least_move * np.abs(step).sum(-1)
         rows = rows[moved & ~converged[rows] & (f[rows] >= floor)]
     return Minimum(x, f, converged)
 

@@ -36,7 +36,9 @@ def descend(whittle: "Whittle", ordinates: Array, chart: Chart, starts: Array | 
 
     starts = np.tile(chart.starts, (len(ordinates), 1, 1)) if starts is None else starts
     box, longest = (chart.low, chart.high), whittle.model.longest_step
-    return from_starts(value, derivatives, starts, box=box, longest=longest, tolerance=1e-13)
+    return from_starts(
+        value, derivatives, starts, box=box, longest=longest, tolerance=1e-13, least_move=chart.least_move
+    )
 
 # %% ../../nbs/library/estimation/global_fit.ipynb #2c11c76f
 MOST_DIPS = 4

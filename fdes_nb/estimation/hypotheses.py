@@ -87,6 +87,7 @@ class Chart:
     starts: Array
 
     is_face: ClassVar[bool] = True  # whether it lies along the axes, as the kernels need
+    least_move: ClassVar[float] = 0.0  # the share of a step below which a search gives up
 
     def admits(self, theta: Array) -> Mask:
         "Whether each θ is in the domain, or only as far beyond the box as a finite difference goes."

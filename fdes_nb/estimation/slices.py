@@ -54,7 +54,7 @@ class LinearNull(Null):
     def own_chart(self) -> Chart:
         return _slice_of(self)
 
-# %% ../../nbs/library/estimation/slices.ipynb #db514c3e
+# %% ../../nbs/library/estimation/slices.ipynb #803d02f4
 _POINTS, _MOST_STARTS = 2000, 48
 
 
@@ -78,7 +78,7 @@ class Slice(Chart):
     "A chart whose coordinates are the free parameters, on the slice that `plane` cuts."
 
     plane: Null
-    is_face = False
+    is_face, least_move = False, 1e-5
 
     @property
     def is_box(self) -> bool:
@@ -102,21 +102,39 @@ class Slice(Chart):
     def on_boundary(self, x: Array) -> Mask:
         return np.asarray(((x <= self.low) | (x >= self.high))[..., self.null.free].any(-1))
 
+# %% ../../nbs/library/estimation/slices.ipynb #c888c0f1
+def _is_inside(model: Model, points: Array) -> Mask:
+    inside = model.contains(points)
+    for block in model.blocks:
+        inside &= is_stationary(-block.sign * points[:, block.span], MARGIN / 100)
+    return inside
+
+
+def _box_around(plane: Null, points: Array) -> Array:
+    "The box that holds the slice: from the outermost of its `points`, along each free axis to the edge."
+    box, places = np.zeros((2, points.shape[1])), np.arange(len(plane.free))  # 0 for what is solved for
+    for side, outermost in enumerate([points.argmin(0), points.argmax(0)]):
+        trial = points[outermost[plane.free]]
+        near, far = trial[places, plane.free], plane.model.box[side, plane.free]
+        for share in (1.0, *[0.5] * 24):  # the far end itself, and then by halves
+            trial[places, plane.free] = middle = near + share * (far - near)
+            inside = _is_inside(plane.model, plane.imposed(trial))
+            near, far = np.where(inside, middle, near), np.where(inside, far, middle)
+        box[side, plane.free] = near
+    return box
+
 
 def _slice_of(null: LinearNull) -> Slice:
     model, cloud = null.model, _cloud(null.model)[:_POINTS]
-    low, high = np.array(model.box)
-    low[list(null.tested)] = high[list(null.tested)] = 0  # these are solved for
     inwards = np.sign(null.part(cloud.mean(0)) - null.values) * np.abs(null.rows).max(1)
     for step in (0, MARGIN):
         plane = replace(null, values=tuple((null.values + step * inwards).tolist()))
         points = plane.imposed(cloud)
-        inside = model.contains(points)
-        for block in model.blocks:
-            inside &= is_stationary(-block.sign * points[:, block.span], MARGIN / 100)
-        if inside.any():
-            starts = np.clip(points[inside][: _MOST_STARTS if null.free else 1], low, high)
-            return Slice(null, low, high, (), starts, plane)
+        if len(points := points[_is_inside(model, points)]):
+            low, high = _box_around(plane, points)
+            return Slice(
+                null, low, high, (), np.clip(points[: _MOST_STARTS if null.free else 1], low, high), plane
+            )
     raise domain_error(model, f"the null {null} is outside the domain")
 
 # %% ../../nbs/library/estimation/slices.ipynb #5dcc3163

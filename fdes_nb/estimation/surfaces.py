@@ -120,7 +120,7 @@ class Objective(NamedTuple):
     @property
     def options(self) -> dict[str, Any]:
         "Those of Newton's method."
-        return _IN_CUBE | {"tolerance": 1e-5 / self.scale}
+        return _IN_CUBE | {"tolerance": 1e-5 / self.scale, "least_move": self.stretch.chart.least_move}
 
 # %% ../../nbs/library/estimation/surfaces.ipynb #27f4eb95
 def observed_covariance(objective: Objective, theta: Array) -> Array:
