@@ -94,7 +94,7 @@ _SCREENED |= {absorbed_memory, shared_ends, confounded}  # which never doubt a f
 def _screen(estimator: Estimator) -> tuple[Array, Array] | None:
     "The rows and the limits of the compiled screen, if it applies to this estimator."
     model, design, n, m = estimator.model, estimator.design, estimator.n, estimator.m
-    is_simplest = estimator.leaks and design.is_plain and len(design.names) == 1
+    is_simplest = estimator.leaks and design.is_plain and len(design.names) == 1 and not estimator.band
     if not (
         is_simplest
         and model.compiled

@@ -6,21 +6,23 @@
 __all__ = []
 
 # %% ../../nbs/library/analyses/options.ipynb #7b6201eb
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..base.arrays import MAX_LENGTH, Mask
+from ..base.arrays import MAX_LENGTH, Mask, is_pair
 from ..base.errors import InputError, check_choice, check_flag, check_number
 from ..estimation.debiased import Debiased
 from ..estimation.estimator import Estimator
 from ..estimation.frequency_domain import Whittle
-from ..estimation.periodogram import taper_weights
+from ..estimation.periodogram import fourier_frequencies, taper_weights
 from ..estimation.time_domain import ExactML, Restricted
 from ..estimation.whittle import KNOWN_VARIANCE, PROFILED, UNCENTRED, Form
 from ..models.model import Model, check_model
 from ..terms.mean import Mean
+from ..timeline.line import Timeline
 
 # %% ../../nbs/library/analyses/options.ipynb #9a3cd837
 @lru_cache(maxsize=64)
@@ -61,6 +63,39 @@ def plain_whittle(
         _check_form(model, form)
     return Whittle(model, taper_weights(taper, n), check_choice(detrend, "detrend", ("mean", "linear")), form)
 
+# %% ../../nbs/library/analyses/options.ipynb #b3441d4a
+def band_of(band: Any, timeline: Timeline) -> tuple[float, float] | None:
+    "The shortest and the longest period in steps. Each end is a number, text such as '2 years', or `None`."
+    if band is None:
+        return None
+    if not is_pair(band):
+        raise InputError(f"band must be a pair of periods, (shortest, longest), not {band!r}")
+
+    def steps(end: Any, default: float) -> float:
+        if end is None or isinstance(end, float) and end == np.inf:
+            return default if end is None else end
+        return timeline.steps_in(end) if isinstance(end, str) else check_number(end, "a period in band", 0)
+
+    shortest, longest = steps(band[0], 2.0), steps(band[1], np.inf)
+    if shortest >= longest:
+        raise InputError(f"band must give its shorter period first, not {band!r}", band=(band[1], band[0]))
+    return shortest, longest
+
+
+def within(plain: Whittle, band: tuple[float, float] | None) -> Whittle:
+    "The estimator on the ordinates in a band, if there is one and they are enough."
+    if band is None:
+        return plain
+    banded, needed = replace(plain, band=band), len(plain.model.names) + 2
+    if (count := banded.in_band(fourier_frequencies(plain.n)).sum()) < needed:
+        raise InputError(
+            f"the band from {band[0]:g} to {band[1]:g} steps holds {count} of the periods {plain.n}/j, and "
+            f"{plain.model} needs {needed}: widen it"
+        )
+    if plain.form == UNCENTRED:
+        raise InputError("centre=False needs every period, so it takes no band", centre=True)
+    return banded
+
 # %% ../../nbs/library/analyses/options.ipynb #ed842da6
 LIKELIHOODS = {kind.likelihood: kind for kind in (Whittle, Debiased, Restricted, ExactML)}
 SHORT = 500
@@ -71,7 +106,7 @@ def _kind(likelihood: str | None, plain: Whittle, mean: Mean, has_gaps: bool) ->
         return LIKELIHOODS[check_choice(likelihood, "likelihood", LIKELIHOODS)]
     if not has_gaps and (mean.is_plain or plain.form == UNCENTRED):
         return Whittle
-    return Restricted if plain.n <= SHORT and np.ptp(plain.taper) == 0 else Debiased
+    return Restricted if plain.n <= SHORT and np.ptp(plain.taper) == 0 and not plain.band else Debiased
 
 
 def estimator_for(plain: Whittle, mean: Mean, observed: Mask, likelihood: str | None) -> Estimator:
@@ -88,4 +123,4 @@ def estimator_for(plain: Whittle, mean: Mean, observed: Mask, likelihood: str | 
         )
     if clash := set(design.names) & {*model.names, "d", "H"}:
         raise InputError(f"a regressor cannot be called {clash.pop()!r}, like a parameter: rename it")
-    return kind(model, plain.taper, plain.detrend, plain.form, design=design).checked()
+    return kind(model, plain.taper, plain.detrend, plain.form, design=design, band=plain.band).checked()

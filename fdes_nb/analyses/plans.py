@@ -14,7 +14,7 @@ import numpy as np
 
 from .checks import CHECKS
 from .evidence import Check
-from .options import estimator_for, plain_whittle
+from .options import band_of, estimator_for, plain_whittle, within
 from ..base.arrays import Array, Mask, has_labels
 from ..base.errors import InputError
 from ..base.parallel import working
@@ -83,9 +83,8 @@ class Plan:
         "The plan with another model."
         plain = self.plain
         centre = plain.form.centred or plain.form.known
-        return replace(
-            self, plain=plain_whittle(model, plain.n, plain.taper, plain.detrend, self.sigma2, centre)
-        )
+        whole = plain_whittle(model, plain.n, plain.taper, plain.detrend, self.sigma2, centre)
+        return replace(self, plain=within(whole, plain.band))
 
 # %% ../../nbs/library/analyses/plans.ipynb #f097a7ec
 _remembered = lru_cache(maxsize=2)(plain_whittle)  # a loop over series asks for the same one each time
@@ -99,6 +98,7 @@ def plan_of(
     centre: bool = True,
     likelihood: str | None = None,
     checks: Any = (),
+    band: Any = None,
 ) -> Plan:
     "The plan that the options of `fit` describe."
     if not (isinstance(checks, list | tuple) and all(map(callable, checks))):
@@ -108,4 +108,4 @@ def plan_of(
     is_usual = type(taper) is float and sigma2 is None and centre is True
     make = _remembered if is_usual and check_model(model).compiled else plain_whittle
     plain = make(model, len(mean.timeline), taper, mean.detrend, sigma2, centre)
-    return Plan(plain, mean, likelihood, sigma2, tuple(checks))
+    return Plan(within(plain, band_of(band, mean.timeline)), mean, likelihood, sigma2, tuple(checks))

@@ -94,7 +94,8 @@ def wild_values(evidence: Evidence) -> dict[int, Note]:
         series, residuals = series[:, design.times], residuals[:, design.times]
     n = series.shape[1]
     beyond, notes = screened(series, residuals) > symptom_limits(n), {}
-    if len(rows := np.flatnonzero(beyond[:, 0] | beyond[:, 1])):
+    rows = np.flatnonzero(beyond[:, 0] | beyond[:, 1])
+    if len(rows) and not evidence.estimator.band:  # a band gives no innovations to judge by
         log_f = evidence.estimator.model.log_spectrum(evidence.theta[rows], fourier_frequencies(n))
         note = refitting_note(_UNSTEADY, "changing variance", "wild", evidence.estimator)
         unsteady = rows[_unsteady(residuals[rows], log_f)].tolist()

@@ -50,7 +50,7 @@ _FEWEST = 64  # ordinates, for those bands
 def _strides(evidence: Evidence, steep: Mask) -> dict[int, int]:
     "For each `steep` row that was low-passed, how many steps it takes to hold one value's worth."
     n, m, rows = evidence.estimator.n, evidence.estimator.m, np.flatnonzero(steep)
-    if not len(rows) or evidence.residuals is None or m < _FEWEST:
+    if not len(rows) or evidence.residuals is None or m < _FEWEST or evidence.estimator.band:
         return {}
     scaled = ordinates_of(evidence.residuals[rows], cosine_bell(n, 0.5)) * fourier_frequencies(n) ** 3
     edges = np.unique(np.geomspace(1, m / 4, _BANDS).astype(int)) * 4
@@ -189,7 +189,7 @@ def _peak_notes(evidence: Evidence) -> dict[int, Note]:
     if not len(rows):
         return {}
     chances = _chances(ordinates[rows])
-    if steep.any() and evidence.residuals is not None and not estimator.design.has_gaps:
+    if steep.any() and evidence.residuals is not None and not (estimator.design.has_gaps or estimator.band):
         changes = np.diff(evidence.residuals[steep], prepend=evidence.residuals[steep, :1])
         tapered = ordinates_of(changes, cosine_bell(n, 0.1))
         chances[steep[rows]] = np.minimum(chances[steep[rows]], _chances(tapered))

@@ -126,7 +126,7 @@ _COMMANDS = {
     "pdo": "the paper's analysis of the Pacific Decadal Oscillation",
 }
 
-# %% ../../nbs/library/cli/arguments.ipynb #7855483d
+# %% ../../nbs/library/cli/arguments.ipynb #f9ff90da
 def _add_fitting(command: argparse.ArgumentParser) -> None:
     names = ", ".join(CHOICES["source"])
     command.add_argument("source", help=f"a file, - for standard input, or one of {names}")
@@ -137,6 +137,9 @@ def _add_fitting(command: argparse.ArgumentParser) -> None:
     model.add_argument("--d", help="fix d (0 is ARMA), or give its range, as in --d=0,0.5; by default -0.5,1")
     model.add_argument(
         "--taper", default="0", help="the share of each end to taper, or a SciPy window's name"
+    )
+    model.add_argument(
+        "--band", metavar="SHORT,LONG", help="use only these periods, such as 2,50 or '3 days,'"
     )
     model.add_argument("--sigma2", type=float, help="the innovation variance, if it is known")
     model.add_argument("--likelihood", choices=CHOICES["likelihood"], help="by default, to suit the series")
@@ -171,18 +174,18 @@ def _add_fitting(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("--plot", metavar="FILE", help="also save a figure, as .png, .svg or .pdf")
 
-
+# %% ../../nbs/library/cli/arguments.ipynb #cc84c9b9
 def _add_testing(command: argparse.ArgumentParser) -> None:
     command.add_argument("--statistic", help=f"{', '.join(CHOICES['statistic'])} or cr:GAMMA")
     command.add_argument(
         "--method",
         choices=[*CHOICES["method"], "integrated"],
         metavar="METHOD",
-        help=f"{', '.join(CHOICES['method'])}; for a coefficient, integrated or chi2",
+        help=f"{', '.join(CHOICES['method'])}; for a coefficient, integrated, wild or chi2",
     )
     command.add_argument("--draws", type=int, help="how many Monte Carlo draws")
 
-# %% ../../nbs/library/cli/arguments.ipynb #208c4478
+# %% ../../nbs/library/cli/arguments.ipynb #c3206060
 def parser() -> argparse.ArgumentParser:
     "The parser of the `fdes` command."
     top = _Parser("fdes", description="Tests and intervals for short time series.", allow_abbrev=False)
@@ -201,6 +204,9 @@ def parser() -> argparse.ArgumentParser:
     )
     test.add_argument("--compare", action="store_true", help="print the table of all the main tests")
     interval.add_argument("--name", default="d", help="the parameter or coefficient; by default d")
+    trend.add_argument(
+        "--method", choices=["integrated", "wild", "chi2"], help="wild allows for changing variance"
+    )
     forecast.add_argument("--steps", type=int, default=10, metavar="H", help="how many values; by default 10")
     for command in (interval, trend, forecast):
         command.add_argument("--level", type=float, default=0.95, help="by default 0.95")

@@ -81,7 +81,7 @@ def fit_from(options: Namespace) -> tuple[Fit, str, pd.DataFrame | None]:
     series, exog = _read(options)
     series = _transformed(series, options.log, options.diff)
     taper, likelihood = taper_from(options.taper), options.likelihood
-    if is_trend and likelihood is None and len(series) <= SHORT and not taper:
+    if is_trend and likelihood is None and len(series) <= SHORT and not (taper or options.band):
         likelihood = "restricted"  # under which removing the line does not bias d
     fitted = fit(
         series,
@@ -95,5 +95,6 @@ def fit_from(options: Namespace) -> tuple[Fit, str, pd.DataFrame | None]:
         likelihood=likelihood,
         bend=_times(options.bend),
         cycles=options.cycles and ",".join(options.cycles).split(","),
+        band=options.band and [end.strip() or None for end in options.band.split(",")],
     )
     return fitted, series.attrs["description"], exog

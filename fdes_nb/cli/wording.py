@@ -80,4 +80,5 @@ def in_flags(text: str) -> str:
     quoted = rf"(?<!\w)(?:{_TEXT})"
     model = r"(?:fd\.)?(?P<family>ARFIMA|FEXP)\((?!\d+,[\d.]+,\d+\))(?:[^()]|\([^()]*\))*\)"  # not a title
     pattern = rf"{quoted}|(?<![-\w,/])(?:(?P<options>{option}(?:, {option})*)|{model})"
+    text = re.sub(r" \(x\[::\d+\]\)", "", text)  # which has no flag
     return re.sub(pattern, _translated, text).replace("x.diff().dropna()", "--diff")

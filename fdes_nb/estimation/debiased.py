@@ -22,6 +22,7 @@ from .estimator import Estimator
 from .frequency_domain import Whittle, whittle_minima
 from .global_fit import MOST_DIPS, Estimate
 from .hypotheses import Chart, Null
+from .periodogram import fourier_frequencies
 from ..models.model import Model
 from ..solvers.convolution import convolved, filtered, toeplitz_gains
 from ..terms.regressors import Design
@@ -110,7 +111,9 @@ class Debiased(Whittle):
     def kept(self) -> Rows:
         "The ordinates that the regressors leave something of."
         white = expected_ordinates(self.design, self.taper, np.eye(1, self.n))[0]
-        return np.flatnonzero(white > _EMPTY * white.max(initial=0))
+        return np.flatnonzero(
+            (white > _EMPTY * white.max(initial=0)) & self.in_band(fourier_frequencies(self.n))
+        )
 
     @cached_property
     def shape(self) -> Model:

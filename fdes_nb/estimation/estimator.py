@@ -48,7 +48,7 @@ class Estimator(ABC):
     """A model, a taper's weights, the form of the score, and the regressors.
 
     Without a `design`, `detrend` says what is removed. With a `search`, each series also loses a step, at
-    the date that this picks for it.
+    the date that this picks for it. A `band` holds the shortest and the longest period to use.
     """
 
     model: Model
@@ -57,6 +57,7 @@ class Estimator(ABC):
     form: Form = PROFILED
     design: Design = field(default=cast(Design, None), kw_only=True)
     search: Callable[[Array], Rows] | None = field(default=None, kw_only=True)
+    band: tuple[float, float] | None = field(default=None, kw_only=True)
 
     likelihood: ClassVar[str]  # its name as an option
     title: ClassVar[str]  # and in a heading
@@ -191,15 +192,20 @@ class Estimator(ABC):
         matrices = observed_covariance(objective, np.atleast_2d(theta))
         return matrices if theta.ndim == 2 else matrices[0]
 
+    def in_band(self, lam: Array) -> Mask:
+        "Which frequencies have their periods in the band, its ends included."
+        shortest, longest = self.band or (0, np.inf)
+        return (shortest * lam <= 2 * np.pi + 1e-9) & (longest * lam >= 2 * np.pi - 1e-9)
+
     def limit(self, theta: Array, kind: str) -> Array:
         "The covariance from the limit of the information: `asymptotic`, or by the sum of R's `longmemo`."
         if kind == "longmemo":
-            z = self.model.gradient(theta, fourier_frequencies(10_000))
+            lam = fourier_frequencies(10_000)
+            z = self.model.gradient(theta, lam[self.in_band(lam)])
             return self.taper_factor * positive_inverse(gram(np.array([self.n / 10_000]), z, z))
         u = (np.arange(4096) + 0.5) / 4096  # the substitution λ = πu² tames the logarithm at zero
-        information = whittle_information(
-            self.model.gradient(theta, np.pi * u**2), self.n * u / len(u), self.form
-        )
+        weights = self.n * u / len(u) * self.in_band(np.pi * u**2)
+        information = whittle_information(self.model.gradient(theta, np.pi * u**2), weights, self.form)
         return self.taper_factor * positive_inverse(information)
 
     def standard_errors(self, data: Array, theta: Array) -> Array:

@@ -61,12 +61,16 @@ class Whittle(Estimator, Equation):
     @property
     def count(self) -> int:
         "N, the sample size that goes with this form of the score."
-        return self.m if self.form.known else self.n
+        if self.form.known:
+            return self.m
+        return (
+            self.n if self.band is None else round(self.n * self.in_band(fourier_frequencies(self.n)).mean())
+        )
 
     @cached_property
     def kept(self) -> Rows:
         "Which of the periodogram's ordinates are the data. Everything else follows from this."
-        kept = np.flatnonzero(~singular(self.model, self.n))
+        kept = np.flatnonzero(~singular(self.model, self.n) & self.in_band(fourier_frequencies(self.n)))
         if len(kept) < min((self.n - 1) // 2, len(self.model.names) + 2):
             raise InputError("the series is too short: the model's poles leave too few ordinates")
         return kept

@@ -123,6 +123,11 @@ class Restricted(Estimator):
 
     def checked(self) -> Estimator:
         cut, observed, has_gaps = super().checked(), len(self.design.times), self.design.has_gaps
+        if self.band:
+            text = (
+                f"the {self.likelihood} likelihood uses every period: for a band, use likelihood='debiased'"
+            )
+            raise InputError(text, likelihood="debiased")
         if np.ptp(self.taper):
             raise InputError(
                 f"the {self.likelihood} likelihood takes no taper, and needs none: "

@@ -254,6 +254,7 @@ def fit_many(
     dim: str = "time",
     bend: Any = None,
     cycles: Any = None,
+    band: Any = None,
     terms: Sequence[Term] = (),
     checks: Sequence[Check] = (),
 ) -> Any:
@@ -264,8 +265,10 @@ def fit_many(
     rows : array, DataFrame, mapping or xarray.DataArray
         An array with one series a row, a DataFrame with one series a column, series by name, or a field.
         Series that have labels are matched on them.
-    model, taper, detrend, sigma2, centre, exog, seasonal, shift, bend, cycles, likelihood, terms, checks
+    model, taper, detrend, sigma2, centre, likelihood, band, checks
         As for `fit`. Each series has its own gaps.
+    exog, seasonal, shift, bend, cycles, terms
+        As for `fit`.
     null, statistic, method, alternative, rng
         As for `Fit.test`. Without a `null`, nothing is tested.
     draws : int, optional
@@ -286,6 +289,9 @@ def fit_many(
         A series that cannot be fitted keeps its row, with the reason in `error`. A DataArray
         gives the same as a Dataset on its other dimensions, lazily if Dask holds it.
 
+        A null on a coefficient adds its estimate, an `se_` that takes the model's parameters as known, and
+        the `low` and `high` of the 95% interval that agrees with `pvalue`.
+
     Examples
     --------
     >>> import fdes_nb as fd
@@ -296,7 +302,7 @@ def fit_many(
 
     def panel_on(times: pd.Index, is_labelled: bool) -> Panel:
         mean = mean_of(Timeline.of(times), is_labelled, detrend, exog, seasonal, shift, terms, bend, cycles)
-        plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks)
+        plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks, band)
         estimator = plan.estimator(mean.known())
         if null is None:
             procedure_of([statistic], method, alternative, draws, rng)  # the arguments are only checked

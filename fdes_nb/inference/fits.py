@@ -48,7 +48,7 @@ from ..results.sensitivity import Sensitivity
 from ..results.tests import TestResult
 from ..results.trends import Trend
 from ..saddlepoint.fast import fast_density
-from ..significance.coefficients import Coefficients
+from ..significance.coefficients import Coefficients, coefficients_of
 from ..significance.inversion import inversion_of, inverted
 from ..significance.method import Method, taper_doubts
 from ..significance.procedures import procedure_of
@@ -113,6 +113,9 @@ def heading_of(fit: "Fit") -> str:
     steps += filter(None, (term.words(mean.timeline) for term in mean.terms))
     if np.ptp(estimator.taper):
         steps.append("tapered")
+    if band := estimator.band:
+        ends = [mean.timeline.duration(min(period, fit.n)) for period in band]
+        steps.append(f"periods from {ends[0]} to {ends[1]}")
     if estimator.has_equation:
         steps.append(f"{estimator.form.name} score")
     return f"{estimator.title} fit of {fit.model} to {fit.name or 'the series'}: {', '.join(steps)}"
@@ -174,6 +177,9 @@ class Fit(Report):
     periodogram, spectrum, residuals
         The `Periodogram`, the fitted spectrum at its frequencies, and their ratio. Unless the likelihood is
         Whittle's, the spectrum is the ordinates' exact mean, given the gaps and regressors.
+    fitted, innovations : Series
+        The prediction of each value from those before it, at the estimates, and its error. They have the
+        series' index, and NaN in its gaps.
     estimator, data, estimate
         The objects of the course, for work of your own.
 
@@ -356,6 +362,19 @@ class Fit(Report):
         return whittle.standardised(ordinates, self.estimate.theta[0])
 
     @property
+    def innovations(self) -> pd.Series:
+        "The errors of the one-step predictions."
+        index = self._kept()[0].mean.timeline.index
+        return pd.Series(
+            coefficients_of(self._sample).innovations, index.copy(), name="innovation", copy=True
+        )
+
+    @property
+    def fitted(self) -> pd.Series:
+        "The one-step predictions."
+        return (self._kept()[1] - self.innovations).rename("fitted")
+
+    @property
     def _shows_coefficients(self) -> bool:
         design = self.estimator.design
         return not design.is_plain and len(design.names) > 1 and Coefficients(self._sample).has_covariance
@@ -375,6 +394,7 @@ class Fit(Report):
             "hurst": self.hurst,
             "domain": self.model.ranges,
             "detrend": self._any_plan.mean.trend_option,
+            "band": estimator.band,
             "taper_factor": estimator.taper_factor,
             "score": estimator.form.name,
             "converged": self.converged,
@@ -807,6 +827,7 @@ def fit(
     *,
     bend: Any = None,
     cycles: Any = None,
+    band: Any = None,
     terms: Sequence[Term] = (),
     checks: Sequence[Check] = (),
 ) -> Fit:
@@ -843,6 +864,9 @@ def fit(
         first bend, and `bend` (`bend_1970` and so on, if there are several) the change in it.
     cycles : list of float or str, optional
         Periods in steps, or as text such as `"1 year"`. Each gets a cosine and a sine; see `Fit.cycles`.
+    band : (shortest, longest), optional
+        Use only the ordinates with these periods, given as in `cycles`; `None` leaves an end open. It needs
+        Whittle's likelihood or the debiased one.
     terms : list of Term, optional
         Terms of your own for the mean, which also know their future values.
     checks : list of callable, optional
@@ -863,7 +887,7 @@ def fit(
     values, timeline = series_of(x := labelled(x))
     mean = mean_of(timeline, has_labels(x), detrend, exog, seasonal, shift, terms, bend, cycles)
     name = getattr(x, "name", None) if not isinstance(x, pd.DataFrame) else x.columns[0]
-    plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks)
+    plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks, band)
     return announced(fit_by(plan, values, None if name is None else str(name)))
 
 # %% ../../nbs/library/inference/fits.ipynb #24339f8b

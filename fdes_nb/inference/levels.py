@@ -69,6 +69,7 @@ def level_study(
     gaps: Any = None,
     bend: Any = None,
     cycles: Any = None,
+    band: Any = None,
     terms: Sequence[Term] = (),
     checks: Sequence[Check] = (),
 ) -> LevelTable:
@@ -89,7 +90,7 @@ def level_study(
         As for `fit_many`.
     alpha : float, default 0.05
         The nominal level.
-    taper, detrend, centre, exog, seasonal, shift, bend, cycles, likelihood, terms, checks
+    taper, detrend, centre, exog, seasonal, shift, bend, cycles, band, likelihood, terms, checks
         As for `fit`.
     known_variance : bool, default False
         Whether each fit is told that σ² = 1.
@@ -119,7 +120,7 @@ def level_study(
     mean = mean_on(
         n, detrend=detrend, exog=exog, seasonal=seasonal, shift=shift, terms=terms, bend=bend, cycles=cycles
     )
-    plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks)
+    plan = plan_of(model, mean, taper, sigma2, centre, likelihood, checks, band)
     options = {"alpha": alpha, "alternative": alternative, "innovations": innovations, "draws": draws}
     experiment = experiment_of(plan, plan.estimator(~missing), params, null, tests, rng, **options)
     return rates_of(experiment.outcomes(runs, n_jobs), alpha)

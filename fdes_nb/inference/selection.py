@@ -42,13 +42,14 @@ def select_order(
     likelihood: str | None = None,
     bend: Any = None,
     cycles: Any = None,
+    band: Any = None,
     terms: Sequence[Term] = (),
 ) -> pd.DataFrame:
     """Rank candidate models of one series by an information criterion.
 
     Parameters
     ----------
-    x, taper, detrend, exog, seasonal, shift, bend, cycles, likelihood, terms
+    x, taper, detrend, exog, seasonal, shift, bend, cycles, band, likelihood, terms
         As for `fit`. A shift or a bend is searched for once, under the first model.
     max_p, max_q : int, default 2
         The largest AR and MA orders to try, up to 10.
@@ -80,7 +81,7 @@ def select_order(
         raise InputError(f"models must be a list of one or more models, not {models!r}")
     models = models or [ARFIMA(p, q, d=d) for p, q in orders]
     mean = mean_of(timeline, has_labels(x), detrend, exog, seasonal, shift, terms, bend, cycles)
-    plan = plan_of(models[0], mean, taper, likelihood=likelihood).dated(values)
+    plan = plan_of(models[0], mean, taper, likelihood=likelihood, band=band).dated(values)
     for model in progress(models, len(models), "fitting"):
         estimator = plan.with_model(model).estimator(~np.isnan(values))
         estimate = estimator.estimate(data := estimator.data_of(values))

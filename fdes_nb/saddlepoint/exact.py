@@ -67,7 +67,7 @@ class ExactLaw:
         "R: what each innovation adds to each cosine sum, and then to each sine sum."
         whittle, design = self.whittle, self.whittle.design
         responses = design.residuals(whitener_of(design, whittle.model, (self.d,)).solver.root.T)
-        transform = np.fft.rfft(responses * whittle.taper)[:, 1 : whittle.m + 1]
+        transform = np.fft.rfft(responses * whittle.taper)[:, 1 + whittle.kept]
         return np.concatenate([transform.real.T, transform.imag.T])
 
     def eigenvalues(self, t: float) -> Array:

@@ -22,6 +22,7 @@ from ..models.covariances import MOST_MEMORY
 from .integrated import LeastSquares, Mixture, by_quadrature, has_grid, integrated
 from .joint import joint_test
 from .statistics import Sample
+from ..solvers.choice import solver_for
 from ..terms.regressors import Design
 
 # %% ../../nbs/library/significance/coefficients.ipynb #3d75d663
@@ -99,6 +100,18 @@ class Coefficients:
         "A coefficient or a combination, at θ̂."
         return self.plug_in[name] if name in self.design.names else self.at_estimate(self.row(name))[0]
 
+    @cached_property
+    def innovations(self) -> Array:
+        "The error of predicting each value of one series from those before it, at θ̂; NaN in a gap."
+        sample, design = self.sample, self.design
+        beta = [self.estimate(name)[0] for name in design.names]
+        noise = (self.unit * np.asarray(sample.series)[0] - design.matrix @ beta)[design.times]
+        errors = np.full(len(design.observed), np.nan)
+        errors[design.times] = solver_for(sample.null.model, sample.theta, design.times, len(errors)).errors(
+            noise
+        )
+        return errors
+
     def joint_pvalue(self, names: Sequence[str]) -> float:
         "The p-value of the null that these coefficients are all zero."
         rows = np.concatenate([self.row(name) for name in names])
@@ -113,7 +126,10 @@ class Coefficients:
     def blind_spots(self) -> list[Note]:
         "What every interval and forecast ignores."
         text = f"this takes the date of the {self.design.sought} as given, though it was searched for"
-        return [Note(text, "searched")] if self.design.searched else []
+        notes = [Note(text, "searched")] if self.design.searched else []
+        if self.sample.estimator.band:
+            notes.append(Note("this takes the model to hold at every period, also outside the band", "band"))
+        return notes
 
 # %% ../../nbs/library/significance/coefficients.ipynb #f193cdbf
 coefficients_of = lru_cache(maxsize=4)(Coefficients)  # a fit is asked about its coefficients again and again

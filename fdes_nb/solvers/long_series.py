@@ -41,6 +41,13 @@ class Filter(Solver):
     def whiten(self, values: Array) -> Array:
         return convolved(values, self.inverse)
 
+    def errors(self, values: Array) -> Array:
+        full, weights = np.zeros(self.n), self.inverse / self.inverse[0]
+        full[self.times] = values
+        for gap in np.setdiff1d(np.arange(self.n), self.times):  # each takes its own prediction
+            full[gap] = -weights[gap:0:-1] @ full[:gap]
+        return convolved(full, weights)[self.times]
+
     def pull_back(self, values: Array) -> Array:
         return convolved(values[..., ::-1], self.inverse)[..., ::-1]
 

@@ -87,6 +87,10 @@ class Solver:
         "L⁻¹ times each row of N values."
         return values @ self.inverse.T
 
+    def errors(self, values: Array) -> Array:
+        "Each of N values less its best prediction from those before it."
+        return self.whiten(values) * self.root.diagonal()
+
     def pull_back(self, values: Array) -> Array:
         "L⁻ᵀ times each row."
         return values @ self.inverse
