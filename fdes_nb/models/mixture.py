@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..base.arrays import Array, Mask
-from .covariances import STATIONARY
+from ..base.arrays import Array, Mask, Rows
+from .covariances import STATIONARY, Lags
 
 # %% ../../nbs/method/310_mixture.ipynb #418fce9a
-_STEP = 0.7  # each state is twice as slow as the last, and the error is about one in a million
+_STEP = 0.6  # each state is nearly twice as slow as the last, and the error is about one in ten million
 
 
 def shares(d: Array | float, rates: Array) -> Array:
@@ -49,11 +49,37 @@ class States:
         "Which of the noises have no variance, as in `Lags`."
         return np.isinf(self.level)
 
-    def variogram(self, lags: Array) -> Array:
+    @property
+    def variance(self) -> Array:
+        "γ(0) for each noise."
+        return self.level + self.white + self.variances.sum(1)
+
+    def forgotten(self, lags: Rows) -> Array:
+        "1 − ρ^k for each state and each of the `lags`, to full precision even for a slow state: (R, J, K)."
+        roots = self.roots[..., None]
+        lost = -np.expm1(lags * np.log(np.maximum(np.abs(roots), 1e-300)))
+        return np.where((roots < 0) & (lags % 2 == 1), 2 - lost, lost)
+
+    def variogram(self, lags: Rows) -> Array:
         "γ(0) − γ(k) for each noise and each of the `lags`."
-        forgotten = 1 - self.roots[..., None] ** lags
         rest = self.white[:, None] * (lags > 0) + self.walk[:, None] * lags / 2
-        return rest + np.einsum("rj,rjk->rk", self.variances, forgotten)
+        return rest + np.einsum("rj,rjk->rk", self.variances, self.forgotten(lags))
+
+    def lags(self, n: int) -> Lags:
+        "The first n autocovariances of each noise, or of its differences."
+        k, cumulated = np.arange(n), self.cumulated
+        gamma, slopes = np.empty((len(cumulated), n)), self.variances * (1 - self.roots)
+        for row, roots in enumerate(self.roots):
+            powers = np.vander(roots, n, increasing=True)
+            if cumulated[row]:
+                gamma[row, 0] = self.walk[row] + 2 * (self.white[row] + slopes[row].sum())
+                gamma[row, 1:] = -(slopes[row] * (1 - roots)) @ powers[:, :-1] - self.white[row] * (
+                    k[1:] == 1
+                )
+            else:
+                gamma[row] = self.level[row] - self.walk[row] * k / 2 + self.variances[row] @ powers
+                gamma[row, 0] += self.white[row]
+        return Lags(gamma, cumulated)
 
     def __add__(self, other: "States") -> "States":
         "The sum of independent noises, from two batches of one size. States with the same root merge."
@@ -103,7 +129,7 @@ def plain_states(white: Array | float = 0.0, walk: Array | float | None = None) 
     return States(np.empty((len(white), 0)), np.empty((len(white), 0)), white, walk, level)
 
 # %% ../../nbs/method/310_mixture.ipynb #f34a4075
-_FASTEST, _SLOWEST = 3.0, 0.2  # the range of the rates: for one step, and for the whole record
+_FASTEST, _SLOWEST = 3.0, 0.1  # the range of the rates: for one step, and for the whole record
 
 
 def _slow_moment(d: Array, rate: float, m: int) -> Array:

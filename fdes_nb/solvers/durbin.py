@@ -54,7 +54,4 @@ class Durbin(Solver):
         white, variances = recursion(lags.gamma, np.where(cumulated[:, None, None], changes, columns))
         white[..., -1] = np.where(cumulated[:, None], columns[..., 0], white[..., -1])
         variances[cumulated, -1] = 1
-        sound = variances.min(1) > 0
-        if not sound.all():
-            white, variances[~sound] = np.where(sound[:, None, None], white, columns), np.inf
-        return Whitened(white, np.log(variances).sum(1))
+        return Whitened.of(white, variances, columns)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from ..base.arrays import Array, Rows
+from ..base.arrays import Array, Mask, Rows
 from ..base.errors import InputError
 from ..base.parallel import chunks
 from ..models.covariances import Lags
@@ -25,6 +25,14 @@ class Whitened(NamedTuple):
 
     columns: Array
     log_det: Array
+
+    @classmethod
+    def of(cls, white: Array, variances: Array, columns: Array) -> "Whitened":
+        "From standardised prediction errors and their `variances` (R, N); the `columns`, where those fail."
+        sound = variances.min(1) > 0
+        if not sound.all():
+            white, variances[~sound] = np.where(sound[:, None, None], white, columns), np.inf
+        return cls(white, np.log(variances).sum(1))
 
 
 def from_each(values: Array) -> Array:
@@ -44,6 +52,11 @@ class Solver:
     @cached_property
     def lags(self) -> Lags:
         return self.model.lags(self.theta, self.n)
+
+    @property
+    def cumulated(self) -> Mask:
+        "The points at which the series has no variance."
+        return self.lags.cumulated
 
     def whitened(self, columns: Array) -> Whitened:
         "At each point, `columns` (R or 1, K, N) times the inverse of a square root of S."
