@@ -12,13 +12,16 @@ import numpy as np
 import pandas as pd
 
 from .questions import OnParameters
+from ..base.arrays import Array
 from ..base.errors import InputError, warn
 from ..base.notes import Note
 from ..base.parallel import new_seed
+from ..estimation.estimator import Estimator
 from ..estimation.periodogram import fourier_frequencies
 from ..results.tests import TestResult, result_p_text
 from ..significance.method import Method
 from ..significance.procedures import METHODS, main_tests, method_of, procedure_of
+from ..significance.refits import by_fit
 from ..significance.saddlepoint_methods import LONG
 from ..significance.statistics import Sample
 
@@ -28,20 +31,22 @@ _VAGUE = 0.1  # a standard error of this share of its range: AR and MA roots nea
 _LEAK = 0.02  # about 1/n of the mean power leaks to each frequency; it must be small beside the least
 
 
+def _has_clean_ordinates(estimator: Estimator, theta: Array) -> bool:
+    if estimator.taper_factor >= 1.01 or abs(estimator.model.memory(theta)) >= _STRONG:
+        return False
+    spectrum = np.exp(estimator.model.log_spectrum(theta, fourier_frequencies(estimator.n)))
+    stretches = 1 + np.count_nonzero(np.diff(estimator.design.observed)) / 2  # the ends of each one leak
+    return bool(spectrum.mean() * stretches / estimator.n < _LEAK * spectrum.min())
+
+
 def limit_applies(sample: Sample) -> bool:
     "Whether the series is long, and regular enough under the null for the likelihood ratio to be χ²."
     estimator, theta = sample.estimator, sample.restricted[0]
-    if estimator.n <= LONG or estimator.taper_factor >= 1.01 or abs(estimator.model.memory(theta)) >= _STRONG:
+    if estimator.n <= LONG or estimator.has_equation and not _has_clean_ordinates(estimator, theta):
         return False
-    (low, high), spectrum = (
-        estimator.model.bounds,
-        np.exp(estimator.model.log_spectrum(theta, fourier_frequencies(estimator.n))),
-    )
-    se = estimator.standard_errors(sample.data[0], theta)
+    (low, high), se = estimator.model.bounds, estimator.standard_errors(sample.data[0], theta)
     inside = np.all((low + 1e-3 < theta) & (theta < high - 1e-3))
-    stretches = 1 + np.count_nonzero(np.diff(estimator.design.observed)) / 2  # the ends of each one leak
-    identified = np.all(se < _VAGUE * (high - low))
-    return bool(inside and identified and spectrum.mean() * stretches / estimator.n < _LEAK * spectrum.min())
+    return bool(inside and np.all(se < _VAGUE * (high - low)))
 
 # %% ../../nbs/library/analyses/comparison.ipynb #02093b63
 def trusted_method(sample: Sample) -> Method:
@@ -79,7 +84,8 @@ def comparison_of(sample: Sample, alternative: str, rng: Any) -> pd.DataFrame:
         ):
             continue
         try:
-            results += OnParameters(sample.null, procedure).results(sample)
+            for part in by_fit(sample.estimator, procedure):
+                results += OnParameters(sample.null, part).results(sample)
         except InputError as error:
             if not is_extra:
                 raise

@@ -20,7 +20,7 @@ from .plans import Plan
 from .questions import OnParameters, Question
 from ..base.arrays import Array, is_pair
 from ..base.combinations import combinations_of
-from ..base.errors import InputError, check_count, check_number
+from ..base.errors import InputError, check_count, check_number, warn
 from ..base.parallel import chunks, new_seed, run
 from ..estimation.estimator import Estimator
 from ..estimation.slices import any_null
@@ -28,6 +28,7 @@ from ..models.arfima import parameter_vector
 from ..models.simulation import noise_source, simulate
 from ..significance.method import Method
 from ..significance.procedures import main_tests, method_of, procedure_of
+from ..significance.refits import REFITTED, by_fit, serving
 from ..significance.shifts import as_fitted, under_null, without_step
 from ..significance.statistics import Sample, sample_of
 
@@ -110,7 +111,10 @@ def _questions(
         count = max(method_of(method).study_draws, fewest) if draws is None else draws
         procedure = procedure_of(statistics, method, alternative, count)
         procedure.check_reaches(alpha)
-        yield OnParameters(any_null(estimator.model, null), procedure)
+        for part in by_fit(estimator, procedure):
+            if serving(estimator, part) is not estimator:
+                warn(REFITTED.under(f"{part.statistics[0].name} {part.method.name}"))
+            yield OnParameters(any_null(estimator.model, null), part)
 
 # %% ../../nbs/library/analyses/levels.ipynb #2e229952
 def experiment_of(

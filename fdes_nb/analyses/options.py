@@ -15,12 +15,13 @@ import numpy as np
 from ..base.arrays import MAX_LENGTH, Mask, is_pair
 from ..base.errors import InputError, check_choice, check_flag, check_number
 from ..estimation.debiased import Debiased
-from ..estimation.estimator import Estimator
+from ..estimation.estimator import SHORT, Estimator
 from ..estimation.frequency_domain import Whittle
 from ..estimation.periodogram import fourier_frequencies, taper_weights
 from ..estimation.time_domain import ExactML, Restricted
 from ..estimation.whittle import KNOWN_VARIANCE, PROFILED, UNCENTRED, Form
 from ..models.model import Model, check_model
+from ..solvers.choice import has_states
 from ..terms.mean import Mean
 from ..timeline.line import Timeline
 
@@ -98,7 +99,6 @@ def within(plain: Whittle, band: tuple[float, float] | None) -> Whittle:
 
 # %% ../../nbs/library/analyses/options.ipynb #ed842da6
 LIKELIHOODS = {kind.likelihood: kind for kind in (Whittle, Debiased, Restricted, ExactML)}
-SHORT = 500
 
 
 def _kind(likelihood: str | None, plain: Whittle, mean: Mean, has_gaps: bool) -> type[Estimator]:
@@ -106,7 +106,8 @@ def _kind(likelihood: str | None, plain: Whittle, mean: Mean, has_gaps: bool) ->
         return LIKELIHOODS[check_choice(likelihood, "likelihood", LIKELIHOODS)]
     if not has_gaps and (mean.is_plain or plain.form == UNCENTRED):
         return Whittle
-    return Restricted if plain.n <= SHORT and np.ptp(plain.taper) == 0 and not plain.band else Debiased
+    is_quick = plain.n <= SHORT or has_gaps and has_states(plain.model)
+    return Restricted if is_quick and np.ptp(plain.taper) == 0 and not plain.band else Debiased
 
 
 def estimator_for(plain: Whittle, mean: Mean, observed: Mask, likelihood: str | None) -> Estimator:
@@ -123,4 +124,4 @@ def estimator_for(plain: Whittle, mean: Mean, observed: Mask, likelihood: str | 
         )
     if clash := set(design.names) & {*model.names, "d", "H"}:
         raise InputError(f"a regressor cannot be called {clash.pop()!r}, like a parameter: rename it")
-    return kind(model, plain.taper, plain.detrend, plain.form, design=design, band=plain.band).checked()
+    return kind(model, plain.taper, plain.detrend, plain.form, design=design, band=plain.band, is_default=likelihood is None).checked()

@@ -81,7 +81,7 @@ class _Job:
         scale, notes = reviewed(sample, plan.mean, plan.checks)
         try:
             answers, doubts = question.table(sample)
-            restricted = sample.restricted if question.is_shared(estimator) else None
+            restricted = question.restricted(sample) if question.is_shared(estimator) else None
         except InputError as error:
             if self.complete is None or estimator is self.complete:  # then no series could be tested
                 raise

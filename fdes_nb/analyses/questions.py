@@ -20,6 +20,7 @@ from ..estimation.hypotheses import Null
 from ..results.tests import TestResult, result_of
 from ..significance.procedures import ALTERNATIVES, Procedure, sample_doubts
 from ..significance.pvalues import Reference
+from ..significance.refits import served, serving
 from ..significance.sequential import decided
 from ..significance.shared import SharedNull, shared_draws
 from ..significance.statistics import Sample
@@ -70,6 +71,10 @@ class Question:
         "A row of numbers for each series, and any doubts. If it `is_shared`, the p-values come later."
         return np.empty((len(sample.theta), 0)), [[] for _ in sample.theta]
 
+    def restricted(self, sample: Sample) -> Array:
+        "The fits under the null (S, k), on which a shared reference may depend."
+        return sample.restricted
+
     def is_shared(self, estimator: Estimator) -> bool:
         "Whether all the series of this estimator share one reference."
         return False
@@ -115,7 +120,9 @@ class OnParameters(Question):
 
     def results(self, sample: Sample) -> list[TestResult]:
         procedure, words = self.procedure, hypothesis_text(self.null, self.procedure.alternative)
+        sample, notes = served(sample, procedure)
         outcomes = procedure.outcomes(sample if sample.null == self.null else replace(sample, null=self.null))
+        outcomes = [outcome._replace(notes=(*notes, *outcome.notes)) for outcome in outcomes]
         how = procedure.method.name, procedure.alternative
         return [
             result_of(outcome, (statistic.name, *how), words, self.null.named, not statistic.has_sign)
@@ -136,20 +143,25 @@ class OnParameters(Question):
         return outcome[:3], list(outcome.notes)
 
     def table(self, sample: Sample) -> tuple[Array, Notes]:
+        sample, said = served(sample, self.procedure)
         if not self.is_shared(sample.estimator):
             rows, notes = zip(*map(self._row, sample.each()), strict=True)
-            return np.array(rows), list(notes)
+            return np.array(rows), [[*said, *own] for own in notes]
         (values,), common = (
             self.procedure.observed(sample),
-            self.procedure.method.blind_spots(sample.estimator),
+            [*said, *self.procedure.method.blind_spots(sample.estimator)],
         )
         doubts = sample_doubts(sample, self.procedure.statistics[0].name, values)
         return np.column_stack([values, np.full((len(values), 2), np.nan)]), [own + common for own in doubts]
 
+    def restricted(self, sample: Sample) -> Array:
+        return served(sample, self.procedure)[0].restricted
+
     def is_shared(self, estimator: Estimator) -> bool:
-        return self.procedure.method.depends_on(estimator, self.null) is not None
+        return self.procedure.method.depends_on(serving(estimator, self.procedure), self.null) is not None
 
     def shared(self, estimator: Estimator, known: dict[int, Reference]) -> SharedNull:
+        estimator = serving(estimator, self.procedure)
         procedure = self.procedure.changed(draws=self.draws or shared_draws(estimator, self.null))
         return SharedNull(estimator, self.null, procedure, known)
 
@@ -157,6 +169,7 @@ class OnParameters(Question):
         return 1000 if self.is_shared(estimator) else 2
 
     def decided(self, sample: Sample, alpha: float, seed: int, first: int) -> Array:
+        sample = served(sample, self.procedure)[0]
         return decided(sample, self.procedure, alpha, np.random.default_rng([seed, first, 1]))
 
 # %% ../../nbs/library/analyses/questions.ipynb #f5f4a5fa

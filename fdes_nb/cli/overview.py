@@ -85,13 +85,14 @@ def _disagreement(intervals: list[Interval], test: TestResult) -> list[str]:
 def _papers_test(fit: Fit, null: dict[str, float], alternative: str, seed: int) -> dict[str, TestResult]:
     "FDES under its name, if it can be run. A fit in the time domain lends its debiased twin."
     name = "the paper's FDES test"
+    if not METHODS["fdes"].is_quick(fit.estimator):
+        return {}
     with suppress(InputError):
         if not fit.estimator.has_equation:
             plan, values = fit._kept()
             fit = fit_by(replace(plan, likelihood="debiased"), values, fit.name)
             name += ", on the debiased fit"
-        if METHODS["fdes"].is_quick(fit.estimator):
-            return {name: fit.test(null, "wald", "fdes", alternative, rng=seed)}
+        return {name: fit.test(null, "wald", "fdes", alternative, rng=seed)}
     return {}
 
 # %% ../../nbs/library/cli/overview.ipynb #34a6de8c

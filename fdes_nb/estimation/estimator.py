@@ -40,6 +40,7 @@ def plain_design(n: int, detrend: str) -> Design:
 
 
 COVARIANCES = ("information", "asymptotic", "longmemo", "sandwich")
+SHORT = 500  # up to this length every likelihood is quick
 _SHORT_OF_LIMIT = 1.1e-4  # how far below the end of a likelihood the range of d is cut
 
 # %% ../../nbs/library/estimation/estimator.ipynb #1db691ab
@@ -58,6 +59,7 @@ class Estimator(ABC):
     design: Design = field(default=cast(Design, None), kw_only=True)
     search: Callable[[Array], Rows] | None = field(default=None, kw_only=True)
     band: tuple[float, float] | None = field(default=None, kw_only=True)
+    is_default: bool = field(default=False, kw_only=True)  # whether the user left the likelihood open
 
     likelihood: ClassVar[str]  # its name as an option
     title: ClassVar[str]  # and in a heading

@@ -24,11 +24,12 @@ from .global_fit import MOST_DIPS, Estimate
 from .hypotheses import Chart, Null, chart_of
 from .periodogram import ordinates_of
 from .surfaces import stretch_of
-from ..solvers.choice import DENSE, solver_for
+from ..solvers.choice import DENSE, has_states, solver_for
 from ..solvers.solver import Whitened
 
 # %% ../../nbs/library/estimation/time_domain.ipynb #52d42814
-_MOST_BY_RECURSION = 20_000  # without gaps no matrix is built, but the cost grows as n²
+_MOST_BY_RECURSION = 20_000  # for a model without states no matrix is built, but the cost grows as n²
+_MOST_FILLED = 20_000_000  # gaps × times: a table of this size takes 160 MB
 _ALIKE = 200  # in a longer series, Whittle's minima are near those of the time domain
 
 # %% ../../nbs/library/estimation/time_domain.ipynb #336e0da3
@@ -47,7 +48,7 @@ class Restricted(Estimator):
 
     @property
     def most_refitted(self) -> float:
-        return DENSE
+        return np.inf if has_states(self.model) else DENSE
 
     @property
     def freedom(self) -> int:
@@ -122,7 +123,7 @@ class Restricted(Estimator):
         return plain, plain.ordinates(series)
 
     def checked(self) -> Estimator:
-        cut, observed, has_gaps = super().checked(), len(self.design.times), self.design.has_gaps
+        cut, observed = super().checked(), len(self.design.times)
         if self.band:
             text = (
                 f"the {self.likelihood} likelihood uses every period: for a band, use likelihood='debiased'"
@@ -134,11 +135,15 @@ class Restricted(Estimator):
                 "drop it, or use 'debiased'",
                 taper=0.0,
             )
-        most = DENSE if has_gaps else _MOST_BY_RECURSION
-        if observed > most or self.n > 50 * most:
+        is_dense = observed <= DENSE and self.n <= 50 * DENSE
+        is_filled = self.n <= _MOST_BY_RECURSION and (self.n - observed) * self.n <= _MOST_FILLED
+        if not (is_dense or is_filled or has_states(cut.model)):
+            most = f"{_MOST_FILLED // self.n:,} gaps at this length"
+            if self.n > _MOST_BY_RECURSION:
+                most = f"{_MOST_BY_RECURSION:,} values"
             raise InputError(
-                f"the {self.likelihood} likelihood takes at most {most:,} values"
-                f"{' with gaps' if has_gaps else ''}, and the series has {observed:,}: use likelihood='debiased'",
+                f"for {self.model} the {self.likelihood} likelihood takes at most {most}, and the series has "
+                f"{observed:,} values and {self.n - observed:,} gaps: use likelihood='debiased'",
                 likelihood="debiased",
             )
         return cut
@@ -157,7 +162,8 @@ class Restricted(Estimator):
         "Whether the whole search of `count` series is compiled."
         form, work = self.model.compiled, count * self.n**2 * len(self.model.names) ** 3
         is_simple = form is not None and form.is_arfima and form.p <= 1 and not form.q
-        return is_simple and not self.design.has_gaps and compiles("time_domain_kernel", work)
+        is_short = self.n <= DENSE or not has_states(self.model)
+        return is_simple and is_short and not self.design.has_gaps and compiles("time_domain_kernel", work)
 
     def estimate(self, data: Array, null: Null | None = None, rough: bool = False) -> Estimate:
         chart = chart_of(null or Null(self.model))

@@ -52,6 +52,7 @@ from ..significance.coefficients import Coefficients, coefficients_of
 from ..significance.inversion import inversion_of, inverted
 from ..significance.method import Method, taper_doubts
 from ..significance.procedures import procedure_of
+from ..significance.refits import served
 from ..significance.statistics import Sample, sample_from
 from ..terms.changes import BEND
 from ..terms.mean import mean_of, mean_on
@@ -310,8 +311,9 @@ class Fit(Report):
         >>> print(fit.cov("sandwich").loc["d", "d"].round(4))
         0.0062
         """
-        matrix = self.estimator.covariance(self.data, self.estimate.theta[0], kind)
-        for note in taper_doubts(self.estimator, "the sandwich") if kind == "sandwich" else ():
+        sample, notes = served(self._sample) if kind == "sandwich" else (self._sample, ())
+        matrix = sample.estimator.covariance(sample.data[0], sample.theta[0], kind)
+        for note in (*notes, *taper_doubts(sample.estimator, "the sandwich")) if kind == "sandwich" else ():
             warn(note)
         return pd.DataFrame(matrix, list(self.model.names), list(self.model.names))
 
@@ -694,13 +696,15 @@ class Fit(Report):
             )
         procedure = procedure_of([statistic], method, draws=draws, rng=rng, resample=resample)
         own, shift = self.model.own_name(name) if isinstance(name, str) else (name, 0.0)
+        sample, notes = served(self._sample, procedure)
         null = (
             isinstance(own, str)
             and linear_null(self.model, {own: 0})
             or Null(self.model, (_place(self.model, own),))
         )
-        inversion = inverted(self._sample, null, procedure, level)
+        inversion = inverted(sample, null, procedure, level)
         interval = interval_of(inversion, inversion.sample.tested_part()[1].item())
+        interval = replace(interval, notes=(*notes, *interval.notes))
         return announced(shifted(interval, name, -shift) if shift else interval)
 
     def region(
@@ -741,9 +745,13 @@ class Fit(Report):
         if len(set(places)) != 2:
             raise domain_error(self.model, f"a region needs two different parameters, not {names!r}")
         procedure = procedure_of([statistic], method, draws=draws, rng=rng)
-        inversion = inversion_of(self._sample, places, procedure, level)
-        (x, y), se = self.params.iloc[places], frozen(self.se.iloc[places])
-        notes = tuple(inversion.doubts_near([inversion.sample.null.values]))
+        sample, notes = served(self._sample, procedure)
+        inversion, theta = inversion_of(sample, places, procedure, level), sample.theta[0]
+        (x, y), se = (
+            theta[places].tolist(),
+            frozen(sample.estimator.standard_errors(sample.data[0], theta)[places]),
+        )
+        notes += tuple(inversion.doubts_near([inversion.sample.null.values]))
         test = procedure.statistics[0].name, procedure.method.name
         return announced(Region((names[0], names[1]), (x, y), level, *test, se, inversion, notes))
 
@@ -784,9 +792,11 @@ class Fit(Report):
             _place(self.model, name),
             procedure_of([], method, draws=draws, rng=rng, resample=resample),
         )
-        procedure.method.check(self.estimator)
-        marginal = procedure.method.density(self._sample, place, procedure.options)
-        return announced(density_from(marginal, name, procedure.method.name, float(self.params.iloc[place])))
+        sample, notes = served(self._sample, procedure)
+        procedure.method.check(sample.estimator)
+        marginal = procedure.method.density(sample, place, procedure.options)
+        density = density_from(marginal, name, procedure.method.name, float(sample.theta[0, place]))
+        return announced(replace(density, notes=(*notes, *density.notes)))
 
     def log_density(self, points: Any) -> Array:
         """The logarithm of the empirical saddlepoint density ĝ, not normalised.
@@ -808,8 +818,11 @@ class Fit(Report):
         >>> fit.log_density([0.2, 0.4, 1.5]).round(2)
         array([-0.96,  1.57,  -inf])
         """
+        sample, notes = served(self._sample)
+        for note in notes:
+            warn(note)
         return fast_density(
-            self.estimator.equation("the saddlepoint density"), self.data, _points(self.model, points)
+            sample.estimator.equation("the saddlepoint density"), sample.data[0], _points(self.model, points)
         )
 
 # %% ../../nbs/library/inference/fits.ipynb #a399df3a
@@ -856,9 +869,10 @@ def fit(
         The first time of a new level: a label of the index, or else a position. `"search"` finds one date in
         the middle 80% of the series, and tests by simulation then allow for that search.
     likelihood : {"whittle", "debiased", "restricted", "exact"}, optional
-        By default Whittle's; with gaps or any term beyond a line, the restricted one up to 500 times,
-        and the debiased one beyond or with a taper. The paper's tests need one of the first two. `"exact"`
-        keeps d below 0.5.
+        By default Whittle's; with gaps or any term beyond a line, the restricted one up to 500 times.
+        So too for a longer series with gaps, if the noise is made of power-law, white, random-walk and AR(1)
+        parts; otherwise, or with a taper, the debiased one. The paper's tests need one of the first two, and
+        a default fit that lacks it is refitted for them. `"exact"` keeps d below 0.5.
     bend : time, list of times or "search", optional
         Where the slope changes, given as for `shift`. It implies a line. `trend` is the slope before the
         first bend, and `bend` (`bend_1970` and so on, if there are several) the change in it.

@@ -7,6 +7,7 @@ __all__ = ['select_order']
 
 # %% ../../nbs/library/inference/selection.ipynb #1008d102
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -82,6 +83,8 @@ def select_order(
     models = models or [ARFIMA(p, q, d=d) for p, q in orders]
     mean = mean_of(timeline, has_labels(x), detrend, exog, seasonal, shift, terms, bend, cycles)
     plan = plan_of(models[0], mean, taper, likelihood=likelihood, band=band).dated(values)
+    if len({plan.with_model(model).estimator(~np.isnan(values)).likelihood for model in models}) > 1:
+        plan = replace(plan, likelihood="debiased")  # criteria compare only within one likelihood
     for model in progress(models, len(models), "fitting"):
         estimator = plan.with_model(model).estimator(~np.isnan(values))
         estimate = estimator.estimate(data := estimator.data_of(values))

@@ -120,11 +120,10 @@ class LeastSquares(NamedTuple):
         to_basis = np.linalg.inv(q.T @ self.design.matrix)  # the columns of Q stand in for those of X
         rows, fixed = self.rows @ to_basis, k + len(ahead)
         solver = solver_for(self.model, theta, times, len(q) + len(ahead), fixed + len(self.series))
-        lags = solver.lags
         columns = np.concatenate([q[times].T, self.design.residuals(self.series)[:, times]])[None]
         if self.future:
             columns = np.insert(
-                columns.repeat(len(theta), 0), [k] * count, lags.between(ahead, times), axis=1
+                columns.repeat(len(theta), 0), [k] * count, solver.lags.between(ahead, times), axis=1
             )
         left, right, log_det = solver.products(columns)
         cross, squares = left[:, :fixed] @ right.swapaxes(1, 2), np.einsum("rkn,rkn->rk", left, right)
@@ -135,9 +134,9 @@ class LeastSquares(NamedTuple):
         centres, variances = g @ beta, ((g @ inverse) * g).sum(-1)
         if self.future:
             centres += cross[:, k:, fixed:]
-            variances += np.einsum("rtt->rt", lags.between(ahead, ahead)) - squares[:, k:fixed]
+            variances += np.einsum("rtt->rt", solver.lags.between(ahead, ahead)) - squares[:, k:fixed]
         else:  # a series that is cumulated has no mean
-            variances[lags.cumulated[:, None] & (self.rows[:, 0] != 0)] = np.inf
+            variances[solver.cumulated[:, None] & (self.rows[:, 0] != 0)] = np.inf
         centres += rows @ (self.series[:, times] @ q[times]).T  # what the residuals had lost
         misfit, sigma2 = (rss, np.ones_like(rss)) if self.known else (self.df * np.log(rss), rss / self.df)
         criterion = misfit + (log_det - np.linalg.slogdet(inverse)[1])[:, None]

@@ -17,7 +17,7 @@ from ..base.arrays import Array
 from ..base.errors import InputError, check_choice, check_count
 from ..base.notes import Note
 from ..base.parallel import new_seed
-from ..estimation.estimator import Estimator
+from ..estimation.estimator import SHORT, Estimator
 from .bootstrap import Bootstrap
 from .calibration import Double, Simulation
 from .exact_test import ExactMethod
@@ -184,5 +184,6 @@ MAIN_TESTS = {
 
 # %% ../../nbs/library/significance/procedures.ipynb #c8fddd31
 def main_tests(estimator: Estimator) -> dict[str, tuple[str, ...]]:
-    "Those of the main tests that an estimator allows."
-    return MAIN_TESTS if estimator.has_equation else {"simulation": ("lr",), "chi2": ("wald", "lr")}
+    "Those of the main tests that an estimator allows. A long series that took the default has them all."
+    has_all = estimator.has_equation or estimator.is_default and estimator.n > SHORT
+    return MAIN_TESTS if has_all else {"simulation": ("lr",), "chi2": ("wald", "lr")}

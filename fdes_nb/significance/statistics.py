@@ -312,6 +312,7 @@ class Statistic:
     of_estimate: Callable[[Whittle, Null, Array, Array], Array] | None = None  # such as `wald_of`
     is_steady: bool = False  # whether it only rises away from a lone minimum
     has_sign: bool = False  # whether it has a direction without a root being taken
+    needs_ordinates: bool = False  # whether a likelihood in the time domain lacks it
 
     def __call__(self, sample: Sample) -> Array:
         "The statistic of each series."
@@ -322,11 +323,11 @@ STATISTICS = {
     statistic.name: statistic
     for statistic in (
         Statistic("wald", wald, plugged_in, wald_of, is_steady=True),
-        Statistic("score", score),
-        Statistic("et", CressieRead(0.0)),
-        Statistic("el", CressieRead(-1.0)),
+        Statistic("score", score, needs_ordinates=True),
+        Statistic("et", CressieRead(0.0), needs_ordinates=True),
+        Statistic("el", CressieRead(-1.0), needs_ordinates=True),
         Statistic("lr", likelihood_ratio, at_restricted, is_steady=True),
-        Statistic("saddlepoint", saddlepoint, nested, saddlepoint_of),
+        Statistic("saddlepoint", saddlepoint, nested, saddlepoint_of, needs_ordinates=True),
     )
 }
 
@@ -334,7 +335,7 @@ STATISTICS = {
 def statistic_of(choice: Any) -> Statistic:
     "The statistic that a name or a `CressieRead` stands for."
     if isinstance(choice, CressieRead):
-        return Statistic(f"CressieRead({choice.gamma:g})", choice)
+        return Statistic(f"CressieRead({choice.gamma:g})", choice, needs_ordinates=True)
     return STATISTICS[check_choice(choice, "statistic", STATISTICS)]
 
 # %% ../../nbs/method/107_statistics.ipynb #1927ac58

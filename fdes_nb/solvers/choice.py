@@ -14,6 +14,8 @@ from ..base.arrays import Array, Rows
 from ..models.covariances import MOST_MEMORY
 from ..models.model import Model
 from .durbin import Durbin, is_compiled
+from .gaps import Filled
+from .kalman import Kalman
 from .long_series import ConjugateGradients, Filter
 from .solver import Solver
 
@@ -22,6 +24,14 @@ DENSE = 2_000  # the most values for which a covariance matrix is built: it take
 _MOST_INVERTED = 1_000  # beyond this a product with L costs far more than a filter, which is nearly exact
 _FEW_COLUMNS = 40  # beyond this, one Cholesky factor and a matrix product beat the recursion
 _MOST_BY_LAPACK = 300  # up to here a Cholesky factor also beats the recursion's loop in NumPy
+_MOST_FACTORED = 500  # with gaps, up to here the exact factor is quick enough
+_MOST_KEPT = 200_000  # at one point Kalman's filter keeps about a kilobyte for each value
+
+
+@lru_cache(maxsize=64)
+def has_states(model: Model) -> bool:
+    "Whether the model's likelihood takes linear time."
+    return model.states(model.box.mean(0)[None], 1) is not None
 
 
 @lru_cache(maxsize=2)
@@ -35,9 +45,15 @@ def solver_for(model: Model, theta: Array, times: Rows, n: int, columns: int | N
     if columns is None:
         (point,) = theta
         way = Filter if size > _MOST_INVERTED or model.memory(point) > MOST_MEMORY else Solver
+        if has_gaps and _MOST_INVERTED < size <= _MOST_KEPT and has_states(model):
+            way = Kalman
         return _remembered(way, model, tuple(point), np.asarray(times, np.intp).tobytes(), n)
+    if size > (_MOST_FACTORED if has_gaps else DENSE) and has_states(model):
+        return Kalman(model, theta, times, n)
     if size > DENSE:
         return ConjugateGradients(model, theta, times, n)
+    if has_gaps and size > max(_MOST_FACTORED, 0.8 * times[-1]) and columns <= _FEW_COLUMNS:
+        return Filled(model, theta, times, n)
     if not has_gaps and columns <= _FEW_COLUMNS and (size > _MOST_BY_LAPACK or is_compiled(len(theta), size)):
         return Durbin(model, theta, times, n)
     return Solver(model, theta, times, n)

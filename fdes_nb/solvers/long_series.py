@@ -15,8 +15,8 @@ from ..base.arrays import Array
 from ..base.errors import InputError
 from ..models.simulation import circulant_sampler
 from .convolution import convolved, filtered, toeplitz_gains
-from .durbin import Durbin
-from .solver import Solver, Whitened
+from .gaps import Filled
+from .solver import Solver
 
 # %% ../../nbs/library/solvers/long_series.ipynb #260cc2a9
 class Filter(Solver):
@@ -62,15 +62,8 @@ class Filter(Solver):
 _MOST_STEPS = 2000
 
 
-class ConjugateGradients(Durbin):
-    "Its `products` take gaps, and leave ln det S at 0. Only a series without gaps can be `whitened`."
-
-    def whitened(self, columns: Array) -> Whitened:
-        if self.times[-1] >= len(self.times):
-            raise InputError(
-                f"{len(self.times):,} values with gaps are too many to whiten", likelihood="debiased"
-            )
-        return super().whitened(columns)
+class ConjugateGradients(Filled):
+    "Its `products` are quicker than whitening, and leave ln det S at 0."
 
     def products(self, columns: Array) -> tuple[Array, Array, Array]:
         columns = np.broadcast_to(columns, (len(self.theta), *columns.shape[1:]))
