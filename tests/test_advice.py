@@ -118,6 +118,7 @@ MENDED = {
     "lost tail": [
         asking(E, {"d": 0.03}, {"model": fd.ARFIMA(d=(0, 0.5))}, method="fdes", alternative="greater")
     ],
+    "refitted": [asking(GAPPY, {"d": 0}, method="fdes")],
     "changing variance": [Call(LOUDER, LINEAR, "trend")],
     "position_not_year": [Call(DAYS, {"shift": 1999})],
 }
@@ -167,17 +168,17 @@ REFUSED = [
     asking(NILE, {"trend": 0}, LINEAR, statistic="lr"),
     asking(NILE, {"trend": 0}, LINEAR, method="fdes"),
     asking(NILE, {"shift": 3}, SEARCH, alternative="less", method="chi2"),
-    asking(GAPPY, {"d": 0}, method="fdes"),
+    asking(GAPPY, {"d": 0}, RESTRICTED, method="fdes"),
     asking(GAPPY, {"d": 0}, method="exact"),
     asking(NILE, {"d": 0}, {"model": fd.ARFIMA(1, 0)}, method="exact"),
     asking(NILE, {"d": 0}, method="exponential", statistic="lr"),
     asking(MEMORY, {"d": 0}, NARROW, method="fdes", alternative="greater"),
-    asking(noise(6000), {"d": 0}, RESTRICTED),
+    asking(noise(2100), {"H": 0.5}, RESTRICTED | {"model": fd.FGN()}),
     Call(GAPPY, {"centre": False, "likelihood": "debiased"}),
     Call(GAPPY, {"likelihood": "whittle"}),
     Call(NILE, {"model": fd.ARFIMA(d=(0.6, 1)), "likelihood": "exact"}),
     Call(NILE, RESTRICTED | {"taper": 0.1}),
-    Call(np.where(np.arange(6000) == 9, np.nan, noise(6000)), RESTRICTED),
+    Call(np.where(np.arange(8000) % 3 == 1, np.nan, noise(8000)), RESTRICTED | {"model": fd.FEXP(1, d=0)}),
     Call(NILE, {}, "density", {"name": "d", "method": "double", "draws": 99}),
     Call(NILE, {}, "confint", {"name": "d", "level": 0.99, "draws": 19}),
 ]

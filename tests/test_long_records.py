@@ -161,5 +161,5 @@ def test_a_long_record_is_forecast_simulated_and_searched():
     assert fit.likelihood == "restricted" and abs(fit.shifts[0] - 1500) <= 2
     for method in ("simulation", "wild"):
         assert fit.test({"d": 0.1}, method=method, draws=39, rng=0).pvalue == 1 / 40
-    walk = fd.fit(np.nancumsum(series - np.nanmean(series)) + 0 * series, fd.RandomWalk())
+    walk = fd.fit(record(fd.RandomWalk(), {}, 2500), fd.RandomWalk())
     np.testing.assert_allclose(walk.forecast(3).mean, walk.series.iloc[-1])

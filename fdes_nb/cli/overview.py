@@ -61,9 +61,8 @@ def _intervals(fit: Fit, names: list[str], seed: int) -> tuple[list[Interval], l
             intervals.append(fit.confint(name, method=method, rng=seed))
             lines.append(_interval_text(intervals[-1]))
         except InputError as error:
-            lines.append(
-                f"{name} = {fit.params @ combination(name, fit.model.names):.3f}, with no 95% interval: {in_flags(str(error))}"
-            )
+            estimate = fit.params @ combination(name, fit.model.names)
+            lines.append(f"{name} = {estimate:.3f}, with no 95% interval: {in_flags(str(error))}")
     return intervals, lines
 
 
