@@ -88,7 +88,7 @@ def test_each_command_prints_and_draws(run, tmp_path, words):
         ("fit nile --shift 1492", "1871 to 1970"),
         ("test nile --null trend=0", "--detrend linear"),
         ("test nile --null d=0 --compare --method wild", "leave out"),
-        ("test nile --null d=0 --shift 1899 --method fdes", "--likelihood debiased"),
+        ("test nile --null d=0 --likelihood restricted --method fdes", "--likelihood debiased"),
         ("test nile --null d=0 --order 1,0 --method exact", "simulation"),
         ("forecast nile --steps 0", "steps"),
     ],

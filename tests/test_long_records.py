@@ -42,6 +42,7 @@ def test_graz_matches_hector(shared):
         (fd.ARFIMA(1), 0.1, {}, "restricted"),
         (fd.WhiteNoise() + fd.RandomWalk(), 0.1, {}, "restricted"),
         (NOISE, 0.1, {"taper": 0.1}, "debiased"),
+        (NOISE, 0.1, {"band": (4, 200)}, "debiased"),
         (fd.FGN(), 0.1, {}, "debiased"),
         (NOISE, 0, {"shift": 300}, "debiased"),
         (NOISE, 0, {}, "whittle"),

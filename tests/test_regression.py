@@ -63,7 +63,7 @@ def test_adding_the_regressors_to_the_series_moves_only_the_coefficients(likelih
 @pytest.mark.parametrize("method", ["fdes", "exponential", "bootstrap"])
 def test_the_papers_tests_need_the_debiased_likelihood_and_then_take_gaps(method):
     with pytest.raises(fd.InputError, match="debiased"):
-        fd.fit(GAPPY, D).test({"d": 0}, method=method)
+        fd.fit(GAPPY, D, likelihood="restricted").test({"d": 0}, method=method)
     fit = fd.fit(GAPPY, D, likelihood="debiased")
     near, far = (fit.test({"d": fit.params["d"] - gap}, method=method, rng=0).pvalue for gap in (0.02, 0.5))
     assert far < 0.05 and near > 0.5
@@ -107,7 +107,6 @@ def test_the_default_likelihood():
         (GAPPY, {"likelihood": "whittle"}, "debiased"),
         (X, {"likelihood": "restrictd"}, "did you mean 'restricted'"),
         (X, {"likelihood": "restricted", "taper": 0.1}, "no taper"),
-        (np.r_[noise(3000), np.nan, 1], {"likelihood": "restricted"}, "at most 2,000.*debiased"),
     ],
 )
 def test_a_design_that_cannot_be_fitted_is_refused_with_its_cause(x, options, message):

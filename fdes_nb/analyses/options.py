@@ -124,4 +124,12 @@ def estimator_for(plain: Whittle, mean: Mean, observed: Mask, likelihood: str | 
         )
     if clash := set(design.names) & {*model.names, "d", "H"}:
         raise InputError(f"a regressor cannot be called {clash.pop()!r}, like a parameter: rename it")
-    return kind(model, plain.taper, plain.detrend, plain.form, design=design, band=plain.band, is_default=likelihood is None).checked()
+    return kind(
+        model,
+        plain.taper,
+        plain.detrend,
+        plain.form,
+        design=design,
+        band=plain.band,
+        is_default=likelihood is None,
+    ).checked()
