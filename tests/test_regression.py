@@ -74,14 +74,15 @@ def test_seasons_that_have_their_means_are_not_reported_as_a_cycle():
 
 
 def test_the_interpolated_means_of_a_long_series_are_the_computed_ones():
-    whittle = fd.fit(np.where(np.arange(3000) % 11 == 3, np.nan, noise(3000)), D, detrend="linear").estimator
+    series = np.where(np.arange(3000) % 11 == 3, np.nan, noise(3000))
+    whittle = fd.fit(series, D, detrend="linear", likelihood="debiased").estimator
     points = np.linspace(-0.5, 1.3, 300)[:, None]
     np.testing.assert_allclose(whittle.spectrum(points)[::7], whittle.spectrum(points[::7]), rtol=1e-6)
 
 
 def test_the_default_likelihood():
     long = np.where(np.arange(900) == 5, np.nan, noise(900))
-    fits = [fd.fit(X, D, detrend="linear"), fd.fit(GAPPY, D), fd.fit(X, D, seasonal=12), fd.fit(long, D)]
+    fits = [fd.fit(X, D, detrend="linear"), fd.fit(GAPPY, D), fd.fit(X, D, seasonal=12), fd.fit(long, fd.FGN())]
     assert [fit.likelihood for fit in fits] == ["whittle", "restricted", "restricted", "debiased"]
 
 
