@@ -13,8 +13,10 @@ import numpy as np
 
 from fdes_nb.analyses.evidence import Evidence
 from fdes_nb.base.arrays import Array
+from fdes_nb.base.errors import InputError
 from fdes_nb.base.notes import Note
 from fdes_nb.estimation.periodogram import fourier_frequencies, ordinates_of
+from fdes_nb.terms.cycles import cycles_of
 from fdes_nb.terms.term import Seasons
 
 # %% ../../nbs/library/analyses/peaks.ipynb #6c9f088e
@@ -89,24 +91,18 @@ class Peak:
         return bool(share > _BROAD and ratios[band].max() > _HIGH * np.median(ratios) / np.log(2))
 
 # %% ../../nbs/library/analyses/peaks.ipynb #658f677a
-def _line_note(peak: Peak) -> Note:
-    "The advice to add a sine and a cosine to whatever `exog` the fit has."
+def _line_note(peak: Peak) -> Note | None:
+    "The advice to add a period to whatever `cycles` the fit has, unless it cannot be told from those."
     mean, n = peak.evidence.mean, peak.evidence.estimator.n
-    positions, digits = np.arange(n), len(str(peak.j)) + 3  # enough to keep the phase to the end
-    period = float(f"{n / peak.turns:.{digits}g}")
-    exog = {
-        name: column
-        for term in mean.terms
-        if term.needs_future
-        for name, column in term.columns(mean.timeline, positions).items()
-    }
-    angles = 2 * np.pi * positions / period
-    exog |= {f"sin {period}": np.sin(angles), f"cos {period}": np.cos(angles)}
-    text = (
-        f"the series has a cycle of period {mean.timeline.duration(period)}; give exog= the sine and the "
-        f"cosine of 2 pi t / {period}, where t counts the steps"
-    )
-    return Note(text, CYCLE, exog=exog)
+    digits = len(str(peak.j)) + 3  # enough to keep the phase to the end
+    period = float(f"{n / min(peak.turns, n - peak.turns):.{digits}g}")
+    cycles = [*(wave.given for wave in mean.waves), period]
+    try:
+        cycles_of(cycles, mean.timeline)
+    except InputError:
+        return None
+    text = f"the series has a cycle of period {mean.timeline.duration(period)}; fit it (cycles={cycles})"
+    return Note(text, CYCLE, cycles=cycles)
 
 
 def cycle_note(peak: Peak) -> Note | None:

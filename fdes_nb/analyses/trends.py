@@ -5,29 +5,34 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/library/analyses/trends.ipynb #4c8bbd8e
-from collections.abc import Sequence
+# %% ../../nbs/library/analyses/trends.ipynb #bf360f30
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from .coefficient_questions import lacks, on_coefficient
+from fdes_nb.analyses.coefficient_questions import (
+    OnCoefficient,
+    lacks,
+    on_coefficient,
+    question_of,
+    table_draws,
+)
 from ..base.arrays import Array, frozen
 from ..base.errors import InputError, check_count, check_number
-from ..base.notes import Note
-from ..base.reports import p_text
 from ..results.forecast import Forecast
+from ..results.trend_words import Wording
 from ..results.trends import Trend
 from ..significance.coefficients import coefficients_of
 from ..significance.statistics import Sample
 from ..solvers.choice import DENSE
 from ..terms.mean import Mean
 from ..terms.regressors import Design
-from ..timeline.labels import time_text
 
-# %% ../../nbs/library/analyses/trends.ipynb #79595ee8
+# %% ../../nbs/library/analyses/trends.ipynb #01ca53e3
 def mean_line(mean: Mean, sample: Sample) -> Array:
     "The fitted trend and shifts of one series, at the level of its mean."
     coefficients, design = coefficients_of(sample), sample.estimator.design
@@ -37,72 +42,101 @@ def mean_line(mean: Mean, sample: Sample) -> Array:
     return line + np.mean(sample.unit * np.asarray(sample.series)[0, design.times] - line[design.times])
 
 
-def least_squares(design: Design, series: Array, place: int) -> tuple[Array, Array, int]:
-    "For each series, a coefficient by ordinary least squares and its standard error; the degrees of freedom."
-    weights = np.linalg.inv(design.basis.T @ design.matrix)[place] @ design.basis[design.times].T
+def least_squares(design: Design, series: Array, row: Array) -> tuple[Array, Array, int]:
+    "For each series, a combination by least squares, its standard error, and the degrees of freedom."
+    weights = row @ np.linalg.inv(design.basis.T @ design.matrix) @ design.basis[design.times].T
     df = len(design.times) - len(design.names)
     variance = np.square(design.residuals(series)).sum(-1) / df
     return series[..., design.times] @ weights, np.sqrt(variance * (weights @ weights)), df
 
-# %% ../../nbs/library/analyses/trends.ipynb #f1562298
+# %% ../../nbs/library/analyses/trends.ipynb #e11bf196
 def inherited(notes: Sequence[str], method: str = "") -> tuple[str, ...]:
     "The notes of a fit that bear on a result: not the count of its gaps, nor what this `method` mends."
     codes = {"gaps", *(["changing variance"] if method == "wild" else [])}
     return tuple(note for note in notes if getattr(note, "code", "") not in codes)
 
+# %% ../../nbs/library/analyses/trends.ipynb #2b982a0f
+def _stretches(mean: Mean, design: Design) -> dict[tuple[int, int], str]:
+    "For the first and last position of each stretch, its mean slope as a combination of coefficients."
+    terms = [term for term in mean.terms if term.slope or term.turns(mean.timeline)]
+    edges = sorted({*design.times[[0, -1]].tolist(), *(date for term in terms for date in term.dates)})
+    names, stretches = [name for name in design.names if mean.owners[name] in terms], {}
+    for start, end in pairwise(edges):
+        slopes = dict(
+            zip(design.names, (design.matrix[end] - design.matrix[start]) / (end - start), strict=True)
+        )
+        parts = [
+            name if slopes[name] == 1 else f"{slopes[name]:.17g} * {name}" for name in names if slopes[name]
+        ]
+        stretches[start, end] = " + ".join(parts) if len(names) > 1 else names[0]
+    return stretches
 
-def _finding(mean: Mean, subject: str, slope: float) -> tuple[str, str]:
-    "The slope in words, and a caution if other regressors share the series' change with it."
-    per, held = (
-        mean.timeline.per[0],
-        [name for name, term in mean.owners.items() if term.is_listed and not term.slope],
+
+def _rate(question: OnCoefficient, sample: Sample, level: float, steps: float) -> dict[str, float]:
+    "The estimate and the interval in a unit of so many `steps`, and the p-value with any date as given."
+    interval = question.interval(sample, level)
+    numbers = (*(steps * x for x in (interval.estimate, *interval)), question.results(sample)[0].pvalue)
+    return dict(zip(("estimate", "low", "high", "pvalue"), numbers, strict=True))
+
+
+def _changes(mean: Mean, sample: Sample, level: float, method: Any) -> Iterator[dict[str, Any]]:
+    "Each coefficient that changes the slope. The p-value of one that was searched for allows for that."
+    estimator = sample.estimator
+    for term in mean.terms:
+        for name, words in term.turns(mean.timeline).items():
+            per, steps = term.per(mean.timeline) or mean.timeline.per
+            rate = _rate(on_coefficient(estimator, name, 0, None, method), sample, level, steps)
+            if draws := table_draws(estimator, name):
+                refits = method if method == "wild" else None
+                search = question_of(estimator, {name: 0}, [None], refits, draws=draws, rng=0)
+                rate["pvalue"] = search.results(sample)[0].pvalue
+            yield {"name": name, "words": words, **rate, "per": per, "draws": draws}
+
+# %% ../../nbs/library/analyses/trends.ipynb #c27cdaa9
+def _wording(mean: Mean, sample: Sample, subject: Any, allows: str, level: float) -> Wording:
+    design, timeline = sample.estimator.design, mean.timeline
+    first, last = map(timeline.text, design.times[[0, -1]])
+    model, years = sample.estimator.model, len(timeline) / (timeline.steps_a_year or np.inf)
+    return Wording(
+        f"From {first} to {last}" if timeline.steps_a_year else f"Over {len(timeline):,} steps",
+        "the series" if subject in (None, "value") else str(subject),
+        [
+            name
+            for name, term in mean.owners.items()
+            if term.is_listed and not (term.slope or term.turns(timeline))
+        ],
+        f"{model} noise with d = {model.memory(sample.theta[0]):.2f} can explain, {allows}",
+        level,
+        timeline.per[0],
+        years,
     )
-    if not held:
-        return f"{subject} {'rose' if slope > 0 else 'fell'} by {abs(slope):.3g} per {per}", ""
-    names = ", ".join(held)
-    caution = f" That is not the whole change in {subject}, part of which may go with {names}."
-    return f"with {names} held fixed, the trend in {subject} is {slope:.3g} per {per}", caution
 
-# %% ../../nbs/library/analyses/trends.ipynb #f0709238
+
 def trend_of(mean: Mean, sample: Sample, series: pd.Series, level: float, method: Any = None) -> Trend:
     "The trend of one series."
     estimator, design, timeline = sample.estimator, sample.estimator.design, mean.timeline
-    if (name := mean.slope) is None:
+    if mean.slope is None:
         raise lacks("trend", design.names)
-    question, (per, steps) = on_coefficient(estimator, name, 0, None, method), timeline.per
-    interval, pvalue = question.interval(sample, level), question.results(sample)[0].pvalue
-    slope, low, high = (steps * x for x in (interval.estimate, *interval))
-    naive, se, df = least_squares(design, steps * series.to_numpy(), design.names.index(name))
+    slopes, (per, steps) = _stretches(mean, design), timeline.per
+    questions = [on_coefficient(estimator, name, 0, None, method) for name in slopes.values()]
+    rates, first = [_rate(each, sample, level, steps) for each in questions], questions[0]
+    stretches = tuple(
+        {"start": timeline.text(start), "end": timeline.text(end), **rate}
+        for (start, end), rate in zip(slopes, rates, strict=True)
+    )
+    changes, interval = tuple(_changes(mean, sample, level, method)), first.interval(sample, level)
+    (row,) = coefficients_of(sample).row(first.name)
+    naive, se, df = least_squares(design, steps * series.to_numpy(), row)
     half = se * special.stdtrit(df, (1 + level) / 2)
     plain = naive, naive - half, naive + half, 2 * special.stdtr(df, -abs(naive / se))
-    first, last = map(timeline.text, design.times[[0, -1]])
-    span = f"From {first} to {last}" if timeline.steps_a_year else f"Over {len(series):,} steps"
-    noise = f"{estimator.model} noise with d = {estimator.model.memory(sample.theta[0]):.2f}"
-    interval_text = f"{100 * level:g}% interval for the slope {low:.3g} to {high:.3g}"
-    subject = "the series" if series.name in (None, "value") else series.name
-    finding, caution = _finding(mean, str(subject), slope)
-    sentence = (
-        f"{span}, {finding} ({interval_text}; p {p_text(pvalue, equals=True)}), "
-        f"which is {'more than' if pvalue <= 1 - level else 'no more than'} {noise} can explain, "
-        f"{question.method.allows}.{caution}"
-    )
+    sentence = _wording(mean, sample, series.name, first.method.allows, level).sentence(stretches, changes)
     run = (np.arange(len(series)) - design.times.mean()) / steps
     drawn = pd.DataFrame(
         np.transpose([series, mean_line(mean, sample), run]), series.index, [series.name or "value", 1, 2]
     )
-    return Trend(
-        slope,
-        low,
-        high,
-        pvalue,
-        per,
-        level,
-        sentence,
-        interval.notes,
-        tuple(map(float, plain)),
-        drawn,
-        interval.method,
-    )
+    slope, low, high, pvalue = rates[0].values()
+    told = per, level, sentence, interval.notes, tuple(map(float, plain)), drawn, interval.method
+    return Trend(slope, low, high, pvalue, *told, stretches, changes, tuple(end for _, end in slopes)[:-1])
 
 # %% ../../nbs/library/analyses/trends.ipynb #5fb58a1f
 MAX_STEPS = 1000
@@ -125,9 +159,4 @@ def forecast_of(mean: Mean, sample: Sample, past: pd.Series, steps: int, level: 
         for centre, each in zip(centres, mixtures, strict=True)
     ]
     notes, index = tuple(coefficients.blind_spots()), mean.timeline.ahead(steps)
-    if (unknown := mean.unknown(steps)).any():
-        text = f"{unknown.sum()} of these times, first {time_text(index[unknown.argmax()])}, are in a season"
-        notes += (Note(f"{text} that was never observed, and have no forecast", "unobserved_season"),)
-    return Forecast(
-        level, notes, frozen(np.where(unknown[:, None], np.nan, values)), index, past, tuple(mixtures)
-    )
+    return Forecast(level, notes, frozen(values), index, past, tuple(mixtures))

@@ -21,6 +21,7 @@ from ..analyses.coefficient_questions import coefficient_in, coefficient_table, 
 # isort: split
 from ..analyses.coefficient_questions import question_of, table_draws
 from ..analyses.comparison import comparison_of
+from ..analyses.cycles import cycle_table
 from ..analyses.evidence import Check
 from ..analyses.levels import experiment_like
 from ..analyses.plans import Plan, plan_of
@@ -132,6 +133,9 @@ def _coefficient_rows(fit: "Fit") -> Iterator[list[str]]:
             yield [f"{name} per {mean.rate_unit(name)}" if unit else name, *(f"{x:.4g}" for x in numbers), p]
             if steps != 1:
                 yield [f"{name} per {unit}", *(f"{steps * x:.4g}" for x in numbers), p]
+    for name, cycle in fit._cycles.to_dict("index").items():
+        label = f"amplitude of cycle {name}, peak at {time_text(cycle['peak'])}"
+        yield [label, f"{cycle['amplitude']:.4g}", f"{cycle['se']:.4g}", "", "", p_text(cycle["pvalue"])]
 
 
 def _summary(fit: "Fit") -> Summary:
@@ -175,6 +179,11 @@ class Fit(Report):
         each season is measured from the first. The constant's interval is infinite if d may be 0.5 or more.
     shifts, bends : tuple
         The first time of each new level, and each time at which the slope changes.
+    cycles : DataFrame
+        A row for each cycle, which is `amplitude` × cos(2πt / `period` − `phase`), with t the steps since the
+        first time and the phase in radians from 0 to 2π. `peak` is the time nearest its first maximum, and
+        `se` the amplitude's standard error. The `pvalue` is for no such cycle: it allows for the uncertainty
+        in the model's parameters, but not for a period that was picked from the data.
     periodogram, spectrum, residuals
         The `Periodogram`, the fitted spectrum at its frequencies, and their ratio. Unless the likelihood is
         Whittle's, the spectrum is the ordinates' exact mean, given the gaps and regressors.
@@ -270,6 +279,15 @@ class Fit(Report):
         for note in self._coef.attrs.get("notes", ()):
             warn(note)
         return self._coef.copy()
+
+    @cached_property
+    def _cycles(self) -> pd.DataFrame:
+        return cycle_table(self._any_plan.mean, self._sample)
+
+    @property
+    def cycles(self) -> pd.DataFrame:
+        "A row for each cycle."
+        return self._cycles.copy()
 
     @cached_property
     def _spectral(self) -> tuple[Whittle, Array]:
@@ -411,6 +429,8 @@ class Fit(Report):
             facts["bends"] = _labels(self.bends)
         if self._shows_coefficients:
             facts |= {"coef": self._coef.to_dict("index"), "coef_notes": self._coef.attrs.get("notes", ())}
+            if len(cycles := self._cycles):
+                facts["cycles"] = cycles.assign(peak=_labels(cycles.peak.tolist())).to_dict("index")
         return plain(facts)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -542,7 +562,7 @@ class Fit(Report):
         return announced(sensitivity_of(*self._kept(), null, alternative, draws, rng))
 
     def trend(self, level: float = 0.95, method: str | None = None) -> Trend:
-        """The linear trend per year, with an interval and a p-value that allow for the memory.
+        """The trend per year, with an interval and a p-value that allow for the memory.
 
         Parameters
         ----------
@@ -554,7 +574,7 @@ class Fit(Report):
         Returns
         -------
         Trend
-            The slope beside that of least squares. The fit must have `detrend="linear"`.
+            The slope beside that of least squares. The fit must have a line, a parabola or a bend.
 
         Examples
         --------

@@ -7,6 +7,7 @@ __all__ = ['Trend']
 
 # %% ../../nbs/library/results/trends.ipynb #b3cb6765
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -19,6 +20,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% ../../nbs/library/results/trends.ipynb #e443c5cb
+def _row(label: str, rate: dict[str, Any]) -> list[str]:
+    numbers = (f"{rate[key]:.4g}" for key in ("estimate", "low", "high"))
+    return [label, *numbers, p_text(rate["pvalue"], draws=rate.get("draws"))]
+
+
 def plot_series(series: pd.Series, ax: "Axes | None" = None, times: Any = None) -> "Axes":
     "The series against time, with dots if gaps would leave some values without a line."
     ax = axes(ax, xlabel=literal(series.index.name or "time"), ylabel=literal(series.name or "value"))
@@ -36,12 +42,13 @@ def plot_series(series: pd.Series, ax: "Axes | None" = None, times: Any = None) 
 # %% ../../nbs/library/results/trends.ipynb #266ce63c
 @dataclass(frozen=True, eq=False, repr=False)
 class Trend(Report):
-    """A linear trend and its uncertainty, as `Fit.trend` returns it.
+    """A trend and its uncertainty, as `Fit.trend` returns it.
 
     Attributes
     ----------
     slope, low, high, pvalue : float
         The slope, the ends of its interval, and the p-value for no trend, all allowing for the memory.
+        For a parabola it is the mean slope, and with bends that of the first stretch.
     per : str
         The unit of time: `"year"` if the index has dates or years, the unit that it names, or else `"step"`.
     level : float
@@ -54,6 +61,13 @@ class Trend(Report):
         The reasons to doubt it, those of the fit included.
     method : str
         How the interval and the p-value were found.
+    stretches : tuple of dict
+        From each `start` to its `end`, between the bends: the mean slope's `estimate`, `low`, `high` and
+        `pvalue`.
+    changes : tuple of dict
+        The same four numbers for each bend and for an acceleration, with its `name`, its `words` in the
+        sentence and the unit that it is `per`. The p-value of a bend that was searched for allows for the
+        search, by so many `draws`; the intervals take its date as given.
 
     Examples
     --------
@@ -74,6 +88,9 @@ class Trend(Report):
     _naive: tuple[float, ...] = field(repr=False)
     _drawn: pd.DataFrame = field(repr=False)
     method: str = "integrated"
+    stretches: tuple[dict[str, Any], ...] = ()
+    changes: tuple[dict[str, Any], ...] = ()
+    _bends: tuple[int, ...] = field(default=(), repr=False)
 
     @property
     def least_squares(self) -> dict[str, float]:
@@ -89,6 +106,10 @@ class Trend(Report):
             "least squares": self._naive,
         }
         rows = [[name, *(f"{x:.4g}" for x in row[:3]), p_text(row[3])] for name, row in results.items()]
+        if self._bends:
+            rows = [[f"{row[0]}, until {self.stretches[0]['end']}", *row[1:]] for row in rows]
+            rows[1:1] = [_row(f"from {each['start']} to {each['end']}", each) for each in self.stretches[1:]]
+        rows += [_row(f"{each['name']} per {each['per']}", each) for each in self.changes]
         lead = f"Trend per {self.per}, with its {100 * self.level:g}% interval"
         return summarise(
             [lead],
@@ -97,7 +118,7 @@ class Trend(Report):
         )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the series, the fitted line, and the band of the slopes in the interval.
+        """Draw the series, the fitted line or curve, and the band of the slopes in the interval.
 
         Parameters
         ----------
@@ -117,10 +138,14 @@ class Trend(Report):
         """
         series, line, run = (column for _, column in self._drawn.items())
         ax, times, colour = plot_series(series, ax), Timeline.of(series.index).axis(), COLOURS["integrated"]
-        band = (line + (end - self.slope) * run for end in (self.low, self.high))
-        ax.fill_between(
-            times, *band, color=colour, alpha=0.25, lw=0, zorder=3, label=f"{100 * self.level:g}% of slopes"
-        )
-        ax.plot(times, line.to_numpy(), color=colour, label=f"{self.slope:.3g} per {self.per}")
+        rates = self.stretches or ({"estimate": self.slope, "low": self.low, "high": self.high},)
+        for rate, (start, end) in zip(rates, pairwise([0, *self._bends, len(series)]), strict=True):
+            part, label = slice(start, end + 1), None if start else f"{100 * self.level:g}% of slopes"
+            own = run.iloc[part] - (run.iloc[part].mean() if self._bends else 0)
+            band = (line.iloc[part] + (rate[key] - rate["estimate"]) * own for key in ("low", "high"))
+            ax.fill_between(times[part], *band, color=colour, alpha=0.25, lw=0, zorder=3, label=label)
+        slopes = ", then ".join(f"{rate['estimate']:.3g}" for rate in rates)
+        average = " on average" if len(self.changes) > len(self._bends) else ""
+        ax.plot(times, line.to_numpy(), color=colour, label=f"{slopes} per {self.per}{average}")
         ax.legend(edgecolor="none")
         return ax

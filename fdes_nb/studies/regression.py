@@ -84,7 +84,7 @@ def trend_rates(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
     known = problem._replace(series=series[:1], known=True).at(np.array([list(truth.values())]))[2].item()
     slopes = np.array([0, -3 * known])
     pvalues = _averaged_pvalues(problem, slopes)
-    slope, se, df = least_squares(problem.design, series, 1)
+    slope, se, df = least_squares(problem.design, series, np.array([0, 1]))
     pvalues["least squares"] = [2 * special.stdtr(df, -np.abs(slope - b) / se) for b in slopes]
     estimates = exact.estimate(exact.prepare(series)).theta
     fits = [

@@ -21,7 +21,7 @@ from .changes import Bend, Change, Shift, changes_of
 from .cycles import cycles_of
 from .exog import exog_of
 from .regressors import Design
-from .term import SHIFT, Acceleration, CentredLine, Constant, Line, Seasons, Term
+from .term import SHIFT, Acceleration, CentredLine, Constant, Line, Seasons, Term, Wave
 from ..timeline.line import Timeline
 
 # %% ../../nbs/library/terms/mean.ipynb #3852e5a3
@@ -58,6 +58,11 @@ class Mean:
     def trend_option(self) -> str:
         "The `detrend` that gives its trend."
         return next((term.detrend for term in reversed(self.terms) if term.detrend), "mean")
+
+    @property
+    def waves(self) -> list[Wave]:
+        "Its cycles."
+        return [wave for term in self.terms for wave in term.waves()]
 
     def dates(self, event: str) -> list[int]:
         "The positions of its shifts, or of its bends."
