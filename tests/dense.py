@@ -135,6 +135,7 @@ class Problem:
     seen: np.ndarray
     taper: np.ndarray
     known: bool = False
+    change: object = np.greater_equal  # of the times and a date: the column that a search tries
 
     @property
     def n(self):
@@ -153,7 +154,7 @@ class Problem:
         return box
 
     def with_step(self, date):
-        return replace(self, X=np.column_stack([self.X, np.arange(self.n) >= date]))
+        return replace(self, X=np.column_stack([self.X, self.change(np.arange(self.n), date)]))
 
     # The frequency domain.
 
@@ -295,7 +296,7 @@ class Problem:
         "For one series: the date in the middle 80% with the largest F, that F, the step's height, and σ̂²."
         times, edge = np.flatnonzero(self.seen), int(np.ceil(0.1 * self.seen.sum()))
         dates = times[edge : len(times) - edge + 1]
-        e = self.gls(theta, np.vstack([x, np.arange(self.n) >= dates[:, None]]))[1]
+        e = self.gls(theta, np.vstack([x, self.change(np.arange(self.n), dates[:, None])]))[1]
         cross, sizes = e[:, 0] @ e[:, 1:], (e[:, 1:] ** 2).sum(0)
         gain = np.max(cross**2 / sizes)
         best, variance = np.argmax(cross**2 / sizes), (e[:, 0] @ e[:, 0] - gain) / (self.freedom() - 1)
@@ -409,7 +410,7 @@ def simulated(problem, x, null, method, draws, rng, bare=None):
     for _ in range(0 if bare is None else 1 + is_composite):  # the date and the free parameters, in turn
         date, _, height, variance = bare.best_step(theta, x)
         search, unit = Searching(bare, theta), 1 if problem.known else np.sqrt(variance)
-        x, mean = x / unit, height / unit * (np.arange(problem.n) >= date)
+        x, mean = x / unit, height / unit * bare.change(np.arange(problem.n), date)
         (observed,), (theta,) = treat(x[None])
     if method == "wild":
         _, e, _, root = (bare or problem).gls(theta, x - mean)

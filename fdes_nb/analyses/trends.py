@@ -15,15 +15,16 @@ import pandas as pd
 from scipy import special
 
 from fdes_nb.analyses.coefficient_questions import (
-    OnCoefficient,
     lacks,
     on_coefficient,
     question_of,
     table_draws,
 )
+from .questions import Question
 from ..base.arrays import Array, frozen
 from ..base.errors import InputError, check_count, check_number
 from ..results.forecast import Forecast
+from ..results.intervals import Interval
 from ..results.trend_words import Wording
 from ..results.trends import Trend
 from ..significance.coefficients import coefficients_of
@@ -60,7 +61,7 @@ def _stretches(mean: Mean, design: Design) -> dict[tuple[int, int], str]:
     "For the first and last position of each stretch, its mean slope as a combination of coefficients."
     terms = [term for term in mean.terms if term.slope or term.turns(mean.timeline)]
     edges = sorted({*design.times[[0, -1]].tolist(), *(date for term in terms for date in term.dates)})
-    names, stretches = [name for name in design.names if mean.owners[name] in terms], {}
+    names, stretches = [str(mean.slope), *(name for term in terms for name in term.turns(mean.timeline))], {}
     for start, end in pairwise(edges):
         slopes = dict(
             zip(design.names, (design.matrix[end] - design.matrix[start]) / (end - start), strict=True)
@@ -72,9 +73,8 @@ def _stretches(mean: Mean, design: Design) -> dict[tuple[int, int], str]:
     return stretches
 
 
-def _rate(question: OnCoefficient, sample: Sample, level: float, steps: float) -> dict[str, float]:
-    "The estimate and the interval in a unit of so many `steps`, and the p-value with any date as given."
-    interval = question.interval(sample, level)
+def _rate(interval: Interval, question: Question, sample: Sample, steps: float) -> dict[str, float]:
+    "The estimate and the interval in a unit of so many `steps`, and the p-value of the `question`."
     numbers = (*(steps * x for x in (interval.estimate, *interval)), question.results(sample)[0].pvalue)
     return dict(zip(("estimate", "low", "high", "pvalue"), numbers, strict=True))
 
@@ -85,11 +85,12 @@ def _changes(mean: Mean, sample: Sample, level: float, method: Any) -> Iterator[
     for term in mean.terms:
         for name, words in term.turns(mean.timeline).items():
             per, steps = term.per(mean.timeline) or mean.timeline.per
-            rate = _rate(on_coefficient(estimator, name, 0, None, method), sample, level, steps)
-            if draws := table_draws(estimator, name):
-                refits = method if method == "wild" else None
-                search = question_of(estimator, {name: 0}, [None], refits, draws=draws, rng=0)
-                rate["pvalue"] = search.results(sample)[0].pvalue
+            interval = on_coefficient(estimator, name, 0, None, method).interval(sample, level)
+            draws = table_draws(estimator, name)
+            own = None if draws and method != "wild" else method
+            rate = _rate(
+                interval, question_of(estimator, {name: 0}, [None], own, draws=draws, rng=0), sample, steps
+            )
             yield {"name": name, "words": words, **rate, "per": per, "draws": draws}
 
 # %% ../../nbs/library/analyses/trends.ipynb #c27cdaa9
@@ -119,12 +120,13 @@ def trend_of(mean: Mean, sample: Sample, series: pd.Series, level: float, method
         raise lacks("trend", design.names)
     slopes, (per, steps) = _stretches(mean, design), timeline.per
     questions = [on_coefficient(estimator, name, 0, None, method) for name in slopes.values()]
-    rates, first = [_rate(each, sample, level, steps) for each in questions], questions[0]
+    intervals, first = [each.interval(sample, level) for each in questions], questions[0]
+    rates = [_rate(*pair, sample, steps) for pair in zip(intervals, questions, strict=True)]
     stretches = tuple(
         {"start": timeline.text(start), "end": timeline.text(end), **rate}
         for (start, end), rate in zip(slopes, rates, strict=True)
     )
-    changes, interval = tuple(_changes(mean, sample, level, method)), first.interval(sample, level)
+    changes, interval = tuple(_changes(mean, sample, level, method)), intervals[0]
     (row,) = coefficients_of(sample).row(first.name)
     naive, se, df = least_squares(design, steps * series.to_numpy(), row)
     half = se * special.stdtrit(df, (1 + level) / 2)

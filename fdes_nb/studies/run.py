@@ -14,11 +14,22 @@ from pathlib import Path
 from . import level, power, quantiles, regression, rivals, saddlepoint_test, shapiro, wald
 
 # isort: split
-from . import standard_errors
+from . import standard_errors, terms
 from .cells import complete
 
 # %% ../../nbs/library/studies/run.ipynb #4fd23524
-MODULES = (wald, shapiro, saddlepoint_test, quantiles, level, power, regression, rivals, standard_errors)
+MODULES = (
+    wald,
+    shapiro,
+    saddlepoint_test,
+    quantiles,
+    level,
+    power,
+    regression,
+    rivals,
+    standard_errors,
+    terms,
+)
 STUDIES = {study.name: study for module in MODULES for study in module.STUDIES}
 
 
