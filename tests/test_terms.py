@@ -102,7 +102,7 @@ def test_a_test_of_the_memory_repeats_the_search_for_a_bend(method):
     observed, draws = dense.simulated(bare.with_step(*fit.bends), BENT, {"d": 0.2}, method, 19, stream, bare)
     result = fit.test({"d": 0.2}, method=method, draws=19, rng=3)
     assert result.statistic == pytest.approx(observed, abs=2e-3)
-    assert np.sort(result.null_distribution) == pytest.approx(draws, abs=0.05)
+    assert result.quantile(np.arange(1, 20) / 20) == pytest.approx(draws, abs=0.05)
     assert "date of the bend" in fit.test({"d": 0.2}, method="chi2").notes[0]
 
 
