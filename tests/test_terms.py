@@ -193,6 +193,7 @@ def test_a_period_is_read_on_the_timeline(index, text, steps):
         ({"cycles": "1 year"}, "no dates"),
         ({"cycles": "3 moons"}, "no length of time"),
         ({"cycles": ""}, "no length of time"),
+        ({"cycles": "9 days", "x": pd.Series(E, pd.bdate_range("2000", periods=N))}, "days off"),
         ({"cycles": [True]}, "period"),
         ({"cycles": np.nan}, "period"),
         ({"cycles": 4, "seasonal": 4}, "drop that cycle"),
@@ -246,6 +247,13 @@ def test_sensitivity_answers_beside_a_searched_bend():
     (remedy,) = (note.remedy for note in rivals.notes if note.code == "not tried")
     given = fd.fit(x, MODEL, **remedy)
     assert given.bends == fit.bends and given.sensitivity({"bend": 0}, rng=0).table.pvalue.notna().all()
+
+
+def test_seasons_are_not_advised_beside_a_cycle_that_they_hold():
+    t = np.arange(240)
+    x = np.random.default_rng(0).normal(size=240) + 2 * np.sin(2 * np.pi * t / 12) + np.sin(2 * np.pi * t / 6)
+    (note,) = fd.fit(x, MODEL, cycles=6).notes
+    assert list(note.remedy) == ["cycles"] and not fd.fit(x, MODEL, **note.remedy).notes
 
 
 def test_a_sharp_line_is_added_to_the_cycles():

@@ -16,7 +16,7 @@ from fdes_nb.base.arrays import Array
 from fdes_nb.base.errors import InputError
 from fdes_nb.base.notes import Note
 from fdes_nb.estimation.periodogram import fourier_frequencies, ordinates_of
-from fdes_nb.terms.cycles import cycles_of
+from fdes_nb.terms.cycles import cycles_of, seasons_hold
 from fdes_nb.terms.term import Seasons
 
 # %% ../../nbs/library/analyses/peaks.ipynb #6c9f088e
@@ -115,7 +115,8 @@ def cycle_note(peak: Peak) -> Note | None:
         return Note(text, CYCLE)
     count = timeline.season_for(period, evidence.estimator.design.observed)
     in_use = [term.period for term in evidence.mean.terms if isinstance(term, Seasons)]
-    if count and all(count % each == 0 for each in in_use) and peak.is_seasonal(count):
+    is_new = count and not any(seasons_hold(wave, count, n) for wave in evidence.mean.waves)
+    if count and is_new and all(count % each == 0 for each in in_use) and peak.is_seasonal(count):
         return Note(
             f"{text}; if it is seasonal, give each season a mean (seasonal={count})", CYCLE, seasonal=count
         )

@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/library/analyses/trends.ipynb #bf360f30
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ from fdes_nb.analyses.coefficient_questions import (
 from .questions import Question
 from ..base.arrays import Array, frozen
 from ..base.errors import InputError, check_count, check_number
+from ..base.notes import Note
 from ..results.forecast import Forecast
 from ..results.intervals import Interval
 from ..results.trend_words import Wording
@@ -32,6 +33,7 @@ from ..significance.statistics import Sample
 from ..solvers.choice import DENSE
 from ..terms.mean import Mean
 from ..terms.regressors import Design
+from ..timeline.labels import time_text
 
 # %% ../../nbs/library/analyses/trends.ipynb #01ca53e3
 def mean_line(mean: Mean, sample: Sample) -> Array:
@@ -137,7 +139,11 @@ def trend_of(mean: Mean, sample: Sample, series: pd.Series, level: float, method
         np.transpose([series, mean_line(mean, sample), run]), series.index, [series.name or "value", 1, 2]
     )
     slope, low, high, pvalue = rates[0].values()
-    told = per, level, sentence, interval.notes, tuple(map(float, plain)), drawn, interval.method
+    notes = interval.notes
+    if any(change["draws"] for change in changes):  # the search is allowed for in that p-value alone
+        text = f"the slopes and intervals take the date of the {design.sought} as given"
+        notes = (*(note for note in notes if cast(Note, note).code != "searched"), Note(text, "searched"))
+    told = per, level, sentence, notes, tuple(map(float, plain)), drawn, interval.method
     return Trend(slope, low, high, pvalue, *told, stretches, changes, tuple(end for _, end in slopes)[:-1])
 
 # %% ../../nbs/library/analyses/trends.ipynb #5fb58a1f
@@ -161,4 +167,9 @@ def forecast_of(mean: Mean, sample: Sample, past: pd.Series, steps: int, level: 
         for centre, each in zip(centres, mixtures, strict=True)
     ]
     notes, index = tuple(coefficients.blind_spots()), mean.timeline.ahead(steps)
-    return Forecast(level, notes, frozen(values), index, past, tuple(mixtures))
+    if (unknown := mean.unknown(steps)).any():
+        text = f"{unknown.sum()} of these times, first {time_text(index[unknown.argmax()])}, are in a season"
+        notes += (Note(f"{text} that was never observed, and have no forecast", "unobserved_season"),)
+    return Forecast(
+        level, notes, frozen(np.where(unknown[:, None], np.nan, values)), index, past, tuple(mixtures)
+    )

@@ -63,6 +63,12 @@ def _wave(given: Any, timeline: Timeline) -> Wave:
     return wave
 
 
+def seasons_hold(wave: Wave, count: int, n: int) -> bool:
+    "Whether n times cannot tell a wave from one that means for `count` seasons hold already."
+    turns = round(count / wave.period)
+    return turns > 0 and n * abs(1 / wave.period - turns / count) < _LEAST_GAIN
+
+
 def cycles_of(given: Any, timeline: Timeline) -> list[Cycles]:
     "The term, if any, for a user's `cycles`: one period or several, in steps or as text."
     periods = [] if given is None else np.ravel(np.array(given, object)) if is_list_like(given) else [given]

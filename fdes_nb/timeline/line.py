@@ -176,8 +176,10 @@ class Timeline:
         (size, own), year = calendar.step, calendar.steps_a_year
         if unit == "step":
             return number
-        if unit in IN_DAYS and calendar.holidays:
-            raise InputError(f"{text!r} is no fixed number of steps, since the series skips holidays")
+        if unit in IN_DAYS and (calendar.week or calendar.holidays):
+            if calendar.week and unit == "week" and not calendar.holidays:
+                return number * sum(calendar.week)
+            raise InputError(f"{text!r} is no fixed number of steps, since the series skips days off")
         if year:
             ticks = calendar.ticks_a_year or 0
             days = ticks if 360 <= ticks <= 366 else _YEAR_IN_DAYS  # a climate model may have its own year
