@@ -21,6 +21,26 @@ def lattice(axes):
     return np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(-1, len(axes))
 
 
+def across(ends, shares):
+    "Points at these `shares` of a range: even, but for a variance ratio, which spans many magnitudes."
+    low, high = ends
+    if not is_ratio(ends):
+        return low + (high - low) * shares
+    return 1e-2 * np.expm1(np.log1p(100 * high) * shares)
+
+
+def is_ratio(ends):
+    return ends[0] == 0 and ends[1] > 100
+
+
+def rule(ends, order):
+    "Nodes and weights for a range. A ratio is tan² of an angle, which takes a pole at 0 and a long tail."
+    if not is_ratio(ends):
+        return legendre(ends, order)
+    angles, weights = legendre([0, 0.03, 0.3, np.arctan(ends[1] ** 0.5)], order // 2)
+    return np.tan(angles) ** 2, weights * 2 * np.tan(angles) / np.cos(angles) ** 2
+
+
 LOWEST = 1e-9
 NODES, WEIGHTS = legendre(
     np.r_[np.geomspace(LOWEST, 0.1, 14), np.linspace(0.1, 3.04, 20)[1:], np.pi - np.array([1e-2, 1e-3, 0])],
@@ -249,8 +269,9 @@ class Problem:
     def marginal(self, log_density, place):
         "The c.d.f. of one parameter, from a density on a grid over the box."
         cells = [1000] if len(self.box) == 1 else [48, 49]  # unequal, so that no point has ar1 = −ma1
-        edges = [np.linspace(*ends, count + 1) for ends, count in zip(self.box, cells, strict=True)]
-        masses = special.softmax(log_density(lattice([(e[1:] + e[:-1]) / 2 for e in edges])))
+        edges = [across(ends, np.linspace(0, 1, k + 1)) for ends, k in zip(self.box, cells, strict=True)]
+        volumes = lattice([np.diff(e) for e in edges]).prod(1)
+        masses = special.softmax(log_density(lattice([(e[1:] + e[:-1]) / 2 for e in edges])) + np.log(volumes))
         masses = np.moveaxis(masses.reshape(cells), place, 0).reshape(cells[place], -1).sum(1)
         return lambda value: np.interp(value, edges[place], np.r_[0, np.cumsum(masses)])
 
@@ -316,7 +337,7 @@ class Problem:
 
     def integrated(self, x, ahead, box):
         "The c.d.f. of each of the `targets`, averaged over θ in the `box`."
-        nodes, masses = zip(*(legendre(ends, 60 if len(box) == 1 else 26) for ends in box), strict=True)
+        nodes, masses = zip(*(rule(ends, 60 if len(box) == 1 else 26) for ends in box), strict=True)
         points, volumes = lattice(nodes), lattice(masses).prod(1)
         criteria = np.array([self.gaussian(theta, x, "restricted")[0] for theta in points])
         prior = self.noise.prior(*points.T) if self.noise.prior else 1
@@ -345,7 +366,7 @@ class Problem:
         box = self.box.copy()
         for name, value in dict(null).items():
             box[self.noise.names.index(name)] = value
-        axes = [np.unique(low + (high - low) * np.sin(np.linspace(0.1, 1.47, 11)) ** 2) for low, high in box]
+        axes = [np.unique(across(ends, np.sin(np.linspace(0.1, 1.47, 11)) ** 2)) for ends in box]
         grid, free = lattice(axes), box[:, 0] < box[:, 1]
         values = np.array([self.criterion(theta, data) for theta in grid])
         if not free.any():
@@ -360,12 +381,15 @@ class Problem:
 
     def _descent(self, data, start, box, free):
         def height(values):
-            theta[free] = values
+            theta[free] = np.where(logged, np.expm1(values) / 100, values)
             return self.criterion(theta, data)[0]
 
         theta, options = start.copy(), {"ftol": 1e-11, "eps": 1e-7}
+        logged, scaled = np.array([is_ratio(ends) for ends in box[free]]), np.c_[start, box][free]
+        scaled[logged] = np.log1p(100 * scaled[logged])
+        options["ftol"] /= 100 ** logged.any()  # a ratio changes much where the criterion changes little
         end = optimize.minimize(
-            lambda v: height(v) / 100, start[free], method="SLSQP", bounds=box[free], options=options
+            lambda v: height(v) / 100, scaled[:, 0], method="SLSQP", bounds=scaled[:, 1:], options=options
         )
         return theta, height(end.x)
 

@@ -1,14 +1,20 @@
 """Sums and products of models, white noise, the random walk and seasonal noise."""
 
 import pickle
+from itertools import permutations
 
 import dense
 import numpy as np
 import pytest
 from core_helpers import arfima_spectrum, custom_arfima, only_doubts
+from statsmodels.tsa.api import UnobservedComponents
 
 import fdes_nb as fd
 from fdes_nb import ARFIMA, FGN, RandomWalk, Seasonal, WhiteNoise
+from fdes_nb.cli.arguments import model_from, parser
+from fdes_nb.cli.models import with_parts
+from fdes_nb.cli.wording import in_flags
+from fdes_nb.significance.integrated import LeastSquares, by_sampling
 
 pytestmark = only_doubts
 LAM = np.linspace(0.05, 3.1, 11)
@@ -166,3 +172,130 @@ def test_the_exact_likelihood_keeps_any_model_stationary():
     for model in (shared, ARFIMA() + RandomWalk(), ARFIMA() * Seasonal(4, d=(0, 0.5))):
         with pytest.raises(fd.InputError, match="needs d below 0.5"):
             fd.fit(x, model, likelihood="exact")
+
+
+# Fits.
+
+LIKELIHOODS = ["whittle", "debiased", "restricted"]
+NOISY = ARFIMA() + WhiteNoise()
+
+
+def dense_problem(likelihood, n, columns=1):
+    noise = dense.Noise(CASES[0][2], ("d", "white"), ((-0.5, 1), (0, 1e7)), lambda d, w: w**-0.5 / (1 + w))
+    return dense.Problem(noise, likelihood, np.vander(np.arange(n), columns, True), np.ones(n, bool), np.ones(n))
+
+
+def codes(result):
+    return {note.code for note in result.notes}
+
+
+@pytest.mark.parametrize("likelihood", [*LIKELIHOODS, "exact"])
+@pytest.mark.parametrize(("d", "white"), [(0.45, 0.0), (0.8, 3.0), (0.9, 300.0)])
+def test_a_fit_finds_the_dense_minimum(likelihood, d, white):
+    x = fd.simulate(NOISY, {"d": d, "white": white}, 80, rng=1)
+    fit, problem = fd.fit(x, NOISY, likelihood=likelihood), dense_problem(likelihood, 80)
+    data = problem.data(x[None])
+    assert fit.converged and np.isfinite(fit.se).all()
+    assert problem.criterion(fit.params.to_numpy(), data)[0] < problem.minimum(data)[1][0] + 2e-3
+
+
+@pytest.mark.parametrize("likelihood", LIKELIHOODS)
+@pytest.mark.parametrize("walk", [1e-6, 1e-3, 1.0])
+def test_the_order_of_the_parts_changes_only_the_names(likelihood, walk):
+    x = fd.simulate(WhiteNoise() + RandomWalk(), {"walk": walk}, 3000 if walk < 1e-4 else 300, rng=4)
+    one, other = (fd.fit(x, a + b, likelihood=likelihood) for a, b in permutations([WhiteNoise(), RandomWalk()]))
+    assert 1 / 30 < one.params["walk"] / walk < 30
+    assert one.params["walk"] * other.params["white"] == pytest.approx(1, rel=0.01)
+    assert one.components.to_numpy() == pytest.approx(other.components.to_numpy()[::-1], rel=0.01)
+
+
+@pytest.mark.parametrize("likelihood", LIKELIHOODS)
+@pytest.mark.parametrize("part", [WhiteNoise(), RandomWalk()], ids=str)
+def test_a_variance_of_zero_is_an_ordinary_answer(likelihood, part):
+    rows = fd.simulate(ARFIMA(), {"d": 0.3}, 150, size=10, rng=2)
+    table = fd.fit_many(rows, ARFIMA() + part, likelihood=likelihood, n_jobs=1)
+    zeros = np.flatnonzero(table[part.label] == 0)
+    assert len(zeros) >= 2 and table.converged.all() and not table.on_boundary[zeros].any()
+    for x in rows[zeros[:2]]:
+        fit, alone = (fd.fit(x, model, likelihood=likelihood) for model in (ARFIMA() + part, ARFIMA()))
+        assert "boundary" not in codes(fit) and np.isfinite(fit.se).all()
+        assert fit.params["d"] == pytest.approx(alone.params["d"], abs=1e-3) and fit.se["d"] > 0.99 * alone.se["d"]
+        assert fit.components.loc[part.label].tolist() == [0, 0, 0]
+        assert fit.test({part.label: 0}, draws=19, rng=0).statistic == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize("likelihood", LIKELIHOODS)
+def test_the_first_part_may_vanish(likelihood):
+    rest = WhiteNoise() + RandomWalk()
+    rows = fd.simulate(rest, {"walk": 0.1}, 120, size=6, rng=0)
+    fits = [fd.fit(x, ARFIMA(d=0.5) + rest, likelihood=likelihood) for x in rows]
+    gone = [fit for fit in fits if "vanished" in codes(fit)]
+    assert 0 < len(gone) < 6 and all(fit.converged for fit in fits)
+    for fit in gone:
+        wanted = fd.fit(fit.series, rest, likelihood=likelihood).components
+        assert fit.components.sigma[1:].tolist() == pytest.approx(wanted.sigma.tolist(), rel=0.01)
+
+
+def test_a_trend_is_averaged_over_the_ratio_on_a_grid_and_by_sampling():
+    x = fd.simulate(NOISY, {"d": 0.7, "white": 2}, 60, rng=3)
+    fit = fd.fit(x, NOISY, detrend="linear", likelihood="restricted")
+    cdf = dense_problem("restricted", 60, 2).integrated(x, np.empty((0, 2)), [(-0.5, 1), (0, 1e7)])
+    assert [cdf(1, end) for end in fit.confint("trend", 0.8)] == pytest.approx([0.1, 0.9], abs=3e-3)
+    problem = LeastSquares(NOISY, fit.estimator.design, x[None], np.array([[0.0, 1.0]]))
+    sampled = by_sampling(problem, [(fit.params.to_numpy(), fit.cov().to_numpy())])
+    assert [sampled.cdf(end).item() for end in fit.confint("trend", 0.8)] == pytest.approx([0.1, 0.9], abs=0.01)
+
+
+def test_the_papers_test_agrees_with_a_dense_grid():
+    x = fd.simulate(NOISY, {"d": 0.7, "white": 1}, 200, rng=5)
+    fit, problem = fd.fit(x, NOISY), dense_problem("whittle", 200)
+    cdf = problem.marginal(lambda points: problem.log_fdes(points, problem.ordinates(x)), 0)
+    result, d = fit.test({"d": 0.5}, method="fdes", draws=4000, rng=0), fit.params["d"]
+    wanted = 1 - cdf(d + abs(d - 0.5)) + cdf(d - abs(d - 0.5))
+    assert result.pvalue == pytest.approx(wanted, abs=4 * result.mc_error + 0.01)
+
+
+def test_the_components_are_in_the_unit_of_the_data():
+    fit = fd.fit(fd.datasets.nile(), WhiteNoise() + RandomWalk(), likelihood="restricted")
+    wanted = UnobservedComponents(fd.datasets.nile().to_numpy(), "llevel", use_exact_diffuse=True).fit(disp=0)
+    assert (fit.components.sigma**2).tolist() == pytest.approx(wanted.params, rel=0.01)
+    assert fit.to_dict()["components"]["walk"] == pytest.approx(fit.components.loc["walk"].to_dict())
+    assert "sigma of walk" in str(fit) and pickle.loads(pickle.dumps(fit)).components.equals(fit.components)
+    whole, *parts = fit.plot().lines[-3:]
+    assert [line.get_label() for line in parts] == ["white", "walk"]
+    assert parts[0].get_ydata() == pytest.approx(fit.sigma2 / (2 * np.pi))
+
+
+def test_a_sum_works_in_the_analyses():
+    x = fd.simulate(NOISY, {"d": 0.8, "white": 4}, 150, rng=0)
+    ranking = fd.select_order(x, models=[WhiteNoise(), NOISY, NOISY * Seasonal(4)], likelihood="restricted")
+    assert ranking.model[0] == NOISY
+    fit = fd.fit(x, NOISY, likelihood="restricted")
+    interval, problem = fit.confint("white", 0.8, "lr", "chi2"), dense_problem("restricted", 150)
+    assert problem.ratio(x[None], {"white": interval.high})[0][0] == pytest.approx(1.642, abs=0.01)
+    assert fit.test({"H": 1.2}, method="chi2").pvalue == fit.test({"d": 0.7}, method="chi2").pvalue
+
+
+def test_seasonal_memory_is_estimated():
+    model = ARFIMA(1, d=0) * Seasonal(4, 0, d=(0, 0.5))
+    x = fd.simulate(model, {"ar1": 0.4, "D": 0.3}, 200, rng=0)
+    for likelihood in LIKELIHOODS:
+        fit = fd.fit(x, model, likelihood=likelihood)
+        assert fit.converged and (abs(fit.params - [0.4, 0.3]) < 3 * fit.se).all() and fit.se.max() < 0.1
+
+
+@pytest.mark.parametrize(
+    ("model", "flags"),
+    [
+        (NOISY + RandomWalk(), "--order 1,0 --noise white,walk"),
+        (WhiteNoise() + ARFIMA(d=0.5), "--order 1,0 --d 0 --noise flicker"),
+        (ARFIMA(d=0) * Seasonal(12, 0, 1, (0, 0.4)) + RandomWalk(), "--order 1,0 --d 0 --sarma 12,0,1,0.0,0.4 --noise walk"),
+    ],
+    ids=str,
+)
+def test_advice_names_the_wider_model_in_python_and_in_flags(model, flags):
+    call = model.advice().partition(" (")[2][:-1]
+    assert eval(call, {name: getattr(fd, name) for name in fd.__all__}) == model.wider()
+    assert in_flags(model.advice()) == f"one more AR term ({flags})"
+    options = parser().parse_args(["fit", "nile", *flags.split()])
+    assert with_parts(model_from(options.order, None, options.d), options.sarma, options.noise) == model.wider()

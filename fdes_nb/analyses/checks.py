@@ -70,11 +70,30 @@ def second_minimum(evidence: Evidence) -> dict[int, Note]:
         notes[row] = Note(text, "second minimum")
     return notes
 
-# %% ../../nbs/library/analyses/checks.ipynb #3180e457
+# %% ../../nbs/library/analyses/checks.ipynb #d80f37db
+_UNSEEN = 1e-3  # a part's largest share of the spectrum
+
+
+def vanished(evidence: Evidence) -> dict[int, Note]:
+    "A sum whose first part, against which the others are measured, does not show."
+    if not (model := evidence.estimator.model).ratios:
+        return {}
+    first = model.parts[0]
+    log_shares = (
+        first.model.log_spectrum(evidence.theta[:, first.places], evidence.frequencies) - evidence.log_f
+    )
+    text = (
+        f"the first part of the sum, {first.model}, has vanished, so its parameters, sigma2 and the size of the "
+        "variance ratios mean nothing, though the components hold; drop it, or put another part first"
+    )
+    return where(log_shares.max(1) < np.log(_UNSEEN), Note(text, "vanished"))
+
+# %% ../../nbs/library/analyses/checks.ipynb #131282aa
 CHECKS: tuple[Check, ...] = (
     gaps,
     unsettled,
     on_boundary,
+    vanished,
     drifting,
     leaking,
     wrong_shape,
@@ -87,7 +106,12 @@ CHECKS: tuple[Check, ...] = (
 
 # %% ../../nbs/library/analyses/checks.ipynb #2bc90017
 _SCREENED = {gaps, unsettled, on_boundary, drifting, leaking, wrong_shape, wild_values, second_minimum}
-_SCREENED |= {absorbed_memory, shared_ends, confounded}  # which never doubt a fit that the kernel clears
+_SCREENED |= {
+    vanished,
+    absorbed_memory,
+    shared_ends,
+    confounded,
+}  # which never doubt a fit that the kernel clears
 
 
 @lru_cache(maxsize=4)

@@ -13,10 +13,12 @@ from functools import cache
 from typing import Any
 
 from fdes_nb.cli.arguments import parser
+from fdes_nb.cli.models import NOISES
 
 # %% ../../nbs/library/cli/wording.ipynb #1ea0d693
 _RENAMED = {"rng": "seed", "path": "data"}
 _REPEATED = ("where", "missing", "shift", "bend")  # one flag for each item; other lists are joined by commas
+_SEASONAL = r" \* Seasonal\(((?:[^()]|\([^()]*\))*)\)"
 _TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _VALUE = rf"{_TEXT}|[\[({{](?:{_TEXT}|[^])}}'\"])*[])}}]|True\b|False\b|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 
@@ -61,11 +63,22 @@ def _model(call: ast.Call, family: str) -> str:
     return f"{flags} {_flag('d', given['d'])}" if "d" in given else flags
 
 
+def _parts(text: str) -> str:
+    "The flags for what follows a model's call: seasonal factors, and then added noises."
+    flags = []
+    for arguments in re.findall(_SEASONAL, text):
+        flags.append(_flag("sarma", re.findall(r"-?[\d.]+(?:e-?\d+)?", arguments)))
+    names = {call: name for name, call in NOISES.items()}
+    if added := [names[call] for call in text.split(" + ")[1:]]:
+        flags.append(_flag("noise", added))
+    return "".join(f" {flag}" for flag in flags)
+
+
 def _translated(found: re.Match[str]) -> str:
     try:
         if found["family"]:
-            call: Any = ast.parse(found[0], mode="eval").body
-            return _model(call, found["family"])
+            call: Any = ast.parse(found["call"], mode="eval").body
+            return _model(call, found["family"]) + _parts(found["parts"])
         if found["options"]:
             pairs = re.findall(rf"(\w+)=({_VALUE})?", found[0])
             return " ".join(_flag(name, ast.literal_eval(value or "None")) for name, value in pairs)
@@ -79,6 +92,8 @@ def in_flags(text: str) -> str:
     option = rf"(?:{_options()})=(?:{_VALUE}|(?![^\s,;.)]))"
     quoted = rf"(?<!\w)(?:{_TEXT})"
     model = r"(?:fd\.)?(?P<family>ARFIMA|FEXP)\((?!\d+,[\d.]+,\d+\))(?:[^()]|\([^()]*\))*\)"  # not a title
+    noises = "|".join(map(re.escape, NOISES.values()))
+    model = rf"(?P<call>{model})(?P<parts>(?:{_SEASONAL})*(?: \+ (?:{noises}))*)"
     pattern = rf"{quoted}|(?<![-\w,/])(?:(?P<options>{option}(?:, {option})*)|{model})"
     text = re.sub(r" \(x\[::\d+\]\)", "", text)  # which has no flag
     return re.sub(pattern, _translated, text).replace("x.diff().dropna()", "--diff")

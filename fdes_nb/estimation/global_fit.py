@@ -16,6 +16,7 @@ from ..base.arrays import Array, Mask, Rows
 from ..base.newton import Minimum, from_starts
 from .hypotheses import MARGIN, Chart
 from .whittle import UNCENTRED
+from ..models.composites import SEEN
 from ..models.stationarity import is_stationary
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def _neighbours(chart: Chart) -> Rows:
 
 def dips(whittle: "Whittle", ordinates: Array, chart: Chart) -> Array:
     "For each periodogram, the starts at which L is below its neighbours, the lowest first: (S, T, k)."
-    return dips_among(whittle.surface(ordinates, chart.starts).T, chart)
+    return dips_among(whittle.surface(ordinates, chart.theta(chart.starts)).T, chart)
 
 
 def dips_among(values: Array, chart: Chart) -> Array:
@@ -107,7 +108,11 @@ class Estimate:
 
     def _apart(self, x: Array, other: Array) -> Mask:
         scale = np.clip(self.chart.high - self.chart.low, 1e-300, 1)
-        return (np.abs(x - other) / scale).max(-1, initial=0) > 0.05
+        apart, model = (np.abs(x - other) / scale).max(-1, initial=0) > 0.05, self.chart.null.model
+        if model.ratios:  # the parameters of a part that does not show can be anything
+            one, another = (model.log_spectrum(self.chart.theta(each), SEEN) for each in (x, other))
+            apart &= np.ptp(one - another, axis=-1) > 0.05
+        return apart
 
     def rivals(self) -> Array:
         "Every other minimum of the first series, the lowest first: (·, k)."

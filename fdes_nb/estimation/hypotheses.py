@@ -72,13 +72,41 @@ class Null:
     def __str__(self) -> str:
         return " and ".join(f"{name} = {value:g}" for name, value in self.named.items())
 
-# %% ../../nbs/library/estimation/hypotheses.ipynb #9d9b9878
+# %% ../../nbs/library/estimation/hypotheses.ipynb #f536314c
+_FOLDS = 10  # the ratio grows by e¹⁰ over one unit, which makes its range about as wide as that of d
+
+
+def ratios_scaled(model: Model, theta: Array) -> Array:
+    "A copy of θ with each variance ratio on the scale of the search."
+    x = theta.copy()
+    for place, small in model.ratios.items():
+        x[..., place] = np.arcsinh(theta[..., place] / small) / _FOLDS
+    return x
+
+
+def ratios_restored(model: Model, x: Array) -> Array:
+    "The inverse of `ratios_scaled`, which does not let rounding carry a ratio past its bound."
+    theta = x.copy()
+    for place, small in model.ratios.items():
+        ratio, most = small * np.sinh(_FOLDS * x[..., place]), model.bounds[1, place]
+        theta[..., place] = np.where(np.abs(ratio / most - 1) < 1e-12, most, ratio)
+    return theta
+
+
+def ratio_slopes(model: Model, x: Array) -> Array:
+    "The derivative of each coordinate of `ratios_restored`."
+    slopes = np.ones(x.shape)
+    for place, small in model.ratios.items():
+        slopes[..., place] = _FOLDS * small * np.cosh(_FOLDS * x[..., place])
+    return slopes
+
+# %% ../../nbs/library/estimation/hypotheses.ipynb #3a71b246
 MARGIN = 1e-4  # how near a search may come to a unit root
 
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    "Coordinates x in a box: θ itself, but partial autocorrelations for the `folded` blocks."
+    "Coordinates x in a box: θ itself, but partials for the `folded` blocks, and variance ratios scaled."
 
     null: Null
     low: Array
@@ -101,28 +129,37 @@ class Chart:
 
     def theta(self, x: Array) -> Array:
         "The parameters at each x."
-        theta = x.copy()
+        theta = ratios_restored(self.null.model, x)
         for block in self.folded:
             theta[..., block.span] = -block.sign * from_partials(x[..., block.span])
         return theta
 
     def coordinates(self, theta: Array) -> Array:
         "The point of the box for each θ, or the nearest one."
-        x = theta.copy()
+        x = ratios_scaled(self.null.model, theta)
         for block in self.folded:
             x[..., block.span] = to_partials(-block.sign * theta[..., block.span])
         return np.clip(x, self.low, self.high)
 
     def jacobian(self, x: Array) -> Array:
         "∂θ/∂x at each x."
-        jacobian = np.tile(np.eye(x.shape[-1]), (*x.shape[:-1], 1, 1))
+        jacobian = ratio_slopes(self.null.model, x)[..., None] * np.eye(x.shape[-1])
         for block in self.folded:
             jacobian[..., block.span, block.span] = -block.sign * partials_jacobian(x[..., block.span])
         return jacobian
 
+    def absent(self, x: Array) -> Mask:
+        "For each coordinate: whether it is a variance ratio of 0, or belongs only to parts that have one."
+        present = np.zeros(x.shape, bool)
+        for part in self.null.model.parts:
+            present[..., part.places + part.ratios] |= (x[..., part.ratios] > 0).all(-1, keepdims=True)
+        return ~present
+
     def on_boundary(self, x: Array) -> Mask:
-        "Whether a free parameter is on the edge of the domain."
+        "Whether a free parameter is on the edge of the domain. A part that is absent is no such case."
         beyond = (x <= self.low) | (x >= self.high)
+        if self.null.model.ratios:
+            beyond &= ~self.absent(x)
         edge = (beyond & (self.low < self.high) if self.null.tested else beyond).any(-1)
         for block in self.null.model.blocks:
             if block not in self.folded and (self.low < self.high)[block.span].any():
@@ -201,7 +238,7 @@ def chart_of(null: Null) -> Chart:
     if own := null.own_chart():
         return own
     model = null.model
-    low, high = null.imposed(model.box)
+    low, high = ratios_scaled(model, null.imposed(model.box))
     inner = []
     for block in model.blocks:
         *others, last = range(block.first, block.first + block.size)
@@ -212,7 +249,7 @@ def chart_of(null: Null) -> Chart:
             low[last] = high[last] = -block.sign * low[last]
         else:
             low[last], high[last] = MARGIN - 1, 1 - MARGIN
-    chart = Chart(null, low, high, model.blocks, model.starts)
+    chart = Chart(null, low, high, model.blocks, ratios_scaled(model, model.starts))
     for block in inner:
         chart = _unfolded(chart, block)
     starts = np.clip(chart.starts, chart.low, chart.high)

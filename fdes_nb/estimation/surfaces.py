@@ -16,6 +16,7 @@ from numpy.polynomial import chebyshev
 
 from ..base.arrays import Array, Rows
 from ..base.newton import Minimum, by_differences, differences, from_starts, newton_on, positive_inverse
+from .global_fit import dips_among
 from .hypotheses import Chart
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ class Stretch:
         low, high = np.array(self.chart.null.model.poles(self.pole))
         for block in self.chart.folded:
             low[block.span], high[block.span] = -1, 1
+        for place in self.chart.null.model.ratios:  # which the chart has stretched already
+            low[place], high[place] = self.chart.low[place] - 1, self.chart.high[place] + 1
         return np.array([high + low, high - low])[:, self.free] / 2
 
     def _stretched(self, x: Array) -> Array:
@@ -75,7 +78,9 @@ class Stretch:
     @cached_property
     def sizes(self) -> tuple[int, ...]:
         "How many Chebyshev nodes each coordinate gets: more, the nearer its poles."
-        counts = np.where(self._ends[1] > 1, 32, 12)
+        counts = np.where(
+            (self._ends[1] > 1) | np.isin(self.free, list(self.chart.null.model.ratios)), 32, 12
+        )
         return tuple(counts.tolist() if len(counts) > 1 else (counts + 8).tolist())
 
     @cached_property
@@ -131,6 +136,12 @@ def observed_covariance(objective: Objective, theta: Array) -> Array:
     slope, bend = differences(stretch.theta, u, np.full(u.shape[1], _STEP))
     inverse = np.linalg.inv(slope)
     hessian = hessian - np.einsum("ra,rab,rbcd->rcd", gradient, inverse, bend)  # matters on an edge
+    if stretch.chart.null.model.ratios:
+        # At a ratio of 0 the curvature may have any sign. The other errors then take it as known, and
+        # its own is about the distance over which the log-likelihood falls by 1.
+        absent = stretch.chart.absent(stretch.chart.coordinates(theta))
+        own = np.maximum(np.einsum("raa->ra", hessian), objective.scale / 2 * gradient**2)
+        hessian = np.where(absent[:, :, None] | absent[:, None], own[..., None] * np.eye(u.shape[1]), hessian)
     return positive_inverse(objective.scale / 2 * inverse.swapaxes(1, 2) @ hessian @ inverse)
 
 # %% ../../nbs/library/estimation/surfaces.ipynb #9f48bbbd
@@ -205,6 +216,15 @@ def _finished(objective: Objective, ends: Minimum, error: Array, rough: bool) ->
             whole[doubtful] = part
 
 
+def _starts(objective: Objective) -> Array:
+    "The estimator's starts, (S, T, free). Those of a sum are judged at the ratios that they stand for."
+    estimator, data, stretch = objective
+    chart = stretch.chart
+    if chart.null.model.ratios:
+        return stretch.u(dips_among(estimator.surface(data, chart.theta(chart.starts)).T, chart))
+    return stretch.u(estimator.starts(data, chart))
+
+
 def search(objective: Objective, rough: bool) -> Minimum:
     "The ends (S, T, ...) of descents from the estimator's starts, in the coordinates of the chart."
     estimator, data, stretch = objective
@@ -215,11 +235,11 @@ def search(objective: Objective, rough: bool) -> Minimum:
     on_grid = chart.is_box and (free == 1 or free == 2 and rough and len(data) >= _MANY)
     values = estimator.surface(data, stretch.nodes[1]) if on_grid else np.array(np.inf)
     if not np.isfinite(values).all():
-        u = stretch.u(estimator.starts(data, chart))
+        u = _starts(objective)
         return stretch.in_chart(from_starts(objective.value, objective.derivatives, u, **objective.options))
     u = stretch.nodes[0][values.argmin(0), None]
     if free > 1 or len(chart.starts) > 1:
-        u = np.concatenate([u, stretch.u(estimator.starts(data, chart))], axis=1)
+        u = np.concatenate([u, _starts(objective)], axis=1)
     interpolant = _interpolant(values, stretch.sizes)
     ends = from_starts(interpolant.value, interpolant.derivatives, u, **_IN_CUBE, tolerance=1e-9)
     _finished(objective, ends, objective.scale * interpolant.error, rough)

@@ -26,7 +26,7 @@ from .subclasses import is_built_in
 # %% ../../nbs/library/models/composites.ipynb #12ba292d
 MOST_RATIO = 1e7  # a first part that is so much smaller than another has vanished
 RATIO_STEP = 0.25  # the longest step of a search, on the scale that it uses for a ratio
-_SEEN = np.geomspace(2e-3, 3.1, 24)  # frequencies that a series of usual length shows
+SEEN = np.geomspace(2e-3, 3.1, 24)  # frequencies that a series of usual length shows
 
 
 def unique(names: Iterable[str]) -> list[str]:
@@ -110,7 +110,7 @@ class Composite(Model):
 
     def poles(self, limit: float) -> Array:
         own = (member.poles(self._room(member, limit)) for member in self.members)
-        return self._joined(own, [[-0.01], [2 * MOST_RATIO]])
+        return self._joined(own, [[0], [MOST_RATIO]])
 
     def _points(self, shares: Array) -> Array:
         "For points of the unit cube, those of the domain, with partials for the coefficients in `blocks`."
@@ -247,7 +247,7 @@ class Sum(Composite):
         theta = points.copy()
         for block in self.blocks:
             theta[:, block.span] = -block.sign * from_partials(theta[:, block.span])
-        log_f = np.log(self._spectra(theta, _SEEN)[0])
+        log_f = np.log(self._spectra(theta, SEEN)[0])
         gaps = log_f[..., :1] - log_f[..., 1:]
         return np.array([gaps.min(1), gaps.max(1)])
 

@@ -16,7 +16,7 @@ from scipy import special
 
 from ..base.arrays import Array
 from ..base.parallel import chunks
-from ..estimation.hypotheses import Chart, Null, chart_of
+from ..estimation.hypotheses import Chart, Null, chart_of, ratio_slopes, ratios_restored, ratios_scaled
 from ..models.model import Model
 from ..saddlepoint.empirical import lattice
 from .importance import adapted_proposal, importance_sample, wide_proposal
@@ -153,13 +153,13 @@ class LeastSquares(NamedTuple):
         )
         return criterion, centres, scales
 
-# %% ../../nbs/library/significance/integrated.ipynb #bf5e83b4
+# %% ../../nbs/library/significance/integrated.ipynb #41f22b0c
 def log_prior(model: Model, theta: Array) -> Array:
     "The logarithm of the weight of each point before the data are seen."
     has_ar = any(block.sign < 0 for block in model.blocks)
-    return 2 * model.memory(theta) if has_ar else np.zeros(len(theta))
+    return model._log_measure(theta) + (2 * model.memory(theta) if has_ar else 0)
 
-# %% ../../nbs/library/significance/integrated.ipynb #77dd85b2
+# %% ../../nbs/library/significance/integrated.ipynb #aaaa609a
 _CROWDED = 0.5  # the most weight that one line of the grid may carry
 _NEGLIGIBLE = 1e-12
 _legendre = cache(np.polynomial.legendre.leggauss)
@@ -168,9 +168,11 @@ _legendre = cache(np.polynomial.legendre.leggauss)
 def grid_mixture(problem: LeastSquares, chart: Chart, box: Array) -> tuple[Mixture, list[Array]]:
     "The mixtures (S, T, G) on a grid over `box`, in the chart's coordinates; and the grid's axes."
     nodes, masses = _legendre(min(int(2.5 * np.sqrt(len(problem.design.times))) + 8, 48))
-    axes = [low + (high - low) * (1 + nodes) / 2 for low, high in box.T]
+    shares, powers = (1 + nodes) / 2, [1 + (place in problem.model.ratios) for place in range(box.shape[1])]
+    axes = [low + (high - low) * shares**power for (low, high), power in zip(box.T, powers, strict=True)]
+    cells = [masses * power * shares ** (power - 1) for power in powers]
     x = lattice(axes).reshape(-1, len(axes))
-    volumes = lattice([masses] * len(axes)).prod(-1).ravel() * np.abs(np.linalg.det(chart.jacobian(x)))
+    volumes = lattice(cells).prod(-1).ravel() * np.abs(np.linalg.det(chart.jacobian(x)))
     criterion, centres, scales = problem.at(chart.theta(x))
     weights = special.softmax(
         np.log(volumes) + log_prior(problem.model, chart.theta(x)) - criterion / 2, axis=-1
@@ -206,7 +208,7 @@ def by_quadrature(problem: LeastSquares) -> Mixture:
             )
     return whole
 
-# %% ../../nbs/library/significance/integrated.ipynb #a20000ce
+# %% ../../nbs/library/significance/integrated.ipynb #a2b7bce7
 _DRAWS = 4000
 _MOST_WORK = 3e11  # about the operations that a whole grid may take: some seconds
 
@@ -214,16 +216,32 @@ _MOST_WORK = 3e11  # about the operations that a whole grid may take: some secon
 def by_sampling(problem: LeastSquares, modes: list[tuple[Array, Array]]) -> Mixture:
     "The mixture over θ for one series, from a fixed seed; `modes` are (centre, covariance) to start from."
     model, bare = problem.model, problem._replace(rows=problem.rows[:0], future=False)
+    is_ratio = np.isin(np.arange(len(model.names)), list(model.ratios))
 
-    def log_weight(points: Array) -> Array:
+    def rooted(theta: Array) -> Array:
+        x = ratios_scaled(model, theta)
+        return np.where(is_ratio, np.sqrt(np.abs(x)), x)
+
+    def squared(y: Array) -> Array:
+        return np.where(is_ratio, np.clip(y * np.abs(y), -9, 9), y)  # far outside, and short of an overflow
+
+    def mode(centre: Array, covariance: Array) -> tuple[Array, Array]:
+        se = np.sqrt(np.diag(covariance))
+        slopes = np.where(is_ratio, (rooted(centre + se) - rooted(centre)) / se, 1)
+        return rooted(centre), covariance * np.outer(slopes, slopes)
+
+    def log_weight(y: Array) -> Array:
+        points = ratios_restored(model, squared(y))
+        volumes = np.where(is_ratio, np.abs(y) * ratio_slopes(model, squared(y)), 1).prod(-1)
         result, inside = np.full(len(points), -np.inf), model.contains(points)
         if inside.any():
             result[inside] = log_prior(model, points[inside]) - bare.at(points[inside])[0][0] / 2
-        return result
+        return result + np.log(volumes)
 
-    proposal = adapted_proposal(log_weight, wide_proposal(modes, model.bounds), _DRAWS // 5, seed=0)
+    wide = wide_proposal([mode(*each) for each in modes], rooted(model.bounds))
+    proposal = adapted_proposal(log_weight, wide, _DRAWS // 5, seed=0)
     points, weights = importance_sample(log_weight, proposal, _DRAWS, seed=0)
-    kept = weights > _NEGLIGIBLE
+    points, kept = ratios_restored(model, squared(points)), weights > _NEGLIGIBLE
     return Mixture(weights[None, None, kept], *problem.at(points[kept])[1:], problem.df)
 
 
@@ -232,6 +250,8 @@ def near_estimate(problem: LeastSquares, theta: Array, covariance: Array) -> Mix
     chart, (values, vectors) = chart_of(Null(problem.model)), np.linalg.eigh(covariance)
     steps = (vectors * np.sqrt(len(theta) * np.abs(values))).T
     points = np.concatenate([theta + steps, theta - steps]) if len(theta) else theta[None]
+    for place in problem.model.ratios:  # a large ratio has a large error, yet may be far from 0
+        points[:, place] = np.maximum(points[:, place], theta[place] / 10)
     points = chart.theta(np.nan_to_num(chart.coordinates(points)))
     return Mixture(np.full((1, 1, len(points)), 1 / len(points)), *problem.at(points)[1:], problem.df)
 

@@ -130,7 +130,7 @@ def largest_f(estimator: Estimator, series: Array) -> Array:
         estimator.estimate(estimator.prepare(series), rough=True),
         chart_of(Null(estimator.model)),
     )
-    spacing = 0.02 if estimator.model.compiled or estimator.model.own_name("d")[1] else 1e-9
+    spacing = estimator.model.rounding
     rounded = np.clip(np.round(estimate.best.x / spacing) * spacing, chart.low, chart.high)
     points, which = np.unique(rounded, axis=0, return_inverse=True)
     values = np.empty(len(series))
