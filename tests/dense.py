@@ -108,6 +108,7 @@ def gram(weights, left, right):
 
 def tilted(psi):
     "The least K(υ) = ln mean exp(υᵀψ) for each row of scores (R, m, k), and the weights there."
+    psi = psi / np.abs(psi).mean(1, keepdims=True)  # which changes neither
 
     def terms(upsilon):
         t = (psi @ upsilon[..., None])[..., 0]
@@ -124,6 +125,7 @@ def tilted(psi):
 
 def barrier(a, b):
     "Minus the least −Σ ln(1 − υᵀa) − υᵀb, and each 1/(1 − υᵀa) there."
+    a, b = a / np.abs(a).mean(1, keepdims=True), b / np.abs(a).mean(1)  # which changes neither
 
     def terms(upsilon):
         w = 1 / (1 - (a @ upsilon[..., None])[..., 0])
@@ -217,7 +219,9 @@ class Problem:
 
     def slopes(self, theta):
         "z (R, m, k) and ∇z (R, m, k, k)."
-        return derivatives(lambda points: np.log(self.means(points)), theta)
+        unit = np.where([is_ratio(ends) for ends in self.box], theta + 0.1, 1)  # of each step
+        z, dz = derivatives(lambda points: np.log(self.means(points * unit)), theta / unit)
+        return z / unit[:, None], dz / unit[:, None, :, None] / unit[:, None, None, :]
 
     def scores(self, theta, ordinates):
         "ψ (R, m, k) and ∇ψ (R, m, k, k)."
@@ -269,9 +273,12 @@ class Problem:
     def marginal(self, log_density, place):
         "The c.d.f. of one parameter, from a density on a grid over the box."
         cells = [1000] if len(self.box) == 1 else [48, 49]  # unequal, so that no point has ar1 = −ma1
-        edges = [across(ends, np.linspace(0, 1, k + 1)) for ends, k in zip(self.box, cells, strict=True)]
+        box = self.box.clip(max=1e4)  # at a larger ratio, rounding spoils the derivatives
+        edges = [across(ends, np.linspace(0, 1, k + 1)) for ends, k in zip(box, cells, strict=True)]
         volumes = lattice([np.diff(e) for e in edges]).prod(1)
-        masses = special.softmax(log_density(lattice([(e[1:] + e[:-1]) / 2 for e in edges])) + np.log(volumes))
+        masses = special.softmax(
+            log_density(lattice([(e[1:] + e[:-1]) / 2 for e in edges])) + np.log(volumes)
+        )
         masses = np.moveaxis(masses.reshape(cells), place, 0).reshape(cells[place], -1).sum(1)
         return lambda value: np.interp(value, edges[place], np.r_[0, np.cumsum(masses)])
 

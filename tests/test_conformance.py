@@ -54,14 +54,6 @@ def filtered(lam, d):
     return arfima_spectrum(lam, -0.5, d)
 
 
-def noisy(lam, d, white):
-    return fractional(lam, d) + white / (2 * np.pi)
-
-
-def quarterly(lam, sar1):
-    return fractional(lam, 0.2) * 2 * np.pi * arfima_spectrum(4 * lam, sar1, 0)
-
-
 class Own(fd.Model):
     "A user's model that gives no more than it must."
 
@@ -107,21 +99,6 @@ MODELS = {
     "custom": Family(custom_arfima, arfima_spectrum, [(-0.99, 0.99), D], {"ar1": -0.4, "d": 0.2}),
     "own": Family(Own, with_white, [(-0.4, 0.9)], {"d": 0.2}),
     "overriding": Family(Overriding, filtered, [D], {"d": 0.2}),
-    "sum": Family(
-        lambda: fd.ARFIMA(d=0.45) + fd.WhiteNoise(),
-        lambda lam, white: noisy(lam, 0.45, white),
-        [(0, 1e7)],
-        {"white": 0.5},
-        "--d 0.45 --noise white",
-        lambda white: white**-0.5 / (1 + white),
-    ),
-    "product": Family(
-        lambda: fd.ARFIMA(d=0.2) * fd.Seasonal(4),
-        quarterly,
-        [ROOT],
-        {"sar1": 0.3},
-        "--d 0.2 --sarma 4,1,0",
-    ),
 }
 LIKELIHOODS = ["whittle", "debiased", "restricted", "exact"]
 

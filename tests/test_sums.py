@@ -180,9 +180,11 @@ LIKELIHOODS = ["whittle", "debiased", "restricted"]
 NOISY = ARFIMA() + WhiteNoise()
 
 
-def dense_problem(likelihood, n, columns=1):
-    noise = dense.Noise(CASES[0][2], ("d", "white"), ((-0.5, 1), (0, 1e7)), lambda d, w: w**-0.5 / (1 + w))
-    return dense.Problem(noise, likelihood, np.vander(np.arange(n), columns, True), np.ones(n, bool), np.ones(n))
+def dense_problem(likelihood, n, columns=1, most=1e7):
+    noise = dense.Noise(CASES[0][2], ("d", "white"), ((-0.5, 1), (0, most)), lambda d, w: w**-0.5 / (1 + w))
+    return dense.Problem(
+        noise, likelihood, np.vander(np.arange(n), columns, True), np.ones(n, bool), np.ones(n)
+    )
 
 
 def codes(result):
@@ -203,7 +205,9 @@ def test_a_fit_finds_the_dense_minimum(likelihood, d, white):
 @pytest.mark.parametrize("walk", [1e-6, 1e-3, 1.0])
 def test_the_order_of_the_parts_changes_only_the_names(likelihood, walk):
     x = fd.simulate(WhiteNoise() + RandomWalk(), {"walk": walk}, 3000 if walk < 1e-4 else 300, rng=4)
-    one, other = (fd.fit(x, a + b, likelihood=likelihood) for a, b in permutations([WhiteNoise(), RandomWalk()]))
+    one, other = (
+        fd.fit(x, a + b, likelihood=likelihood) for a, b in permutations([WhiteNoise(), RandomWalk()])
+    )
     assert 1 / 30 < one.params["walk"] / walk < 30
     assert one.params["walk"] * other.params["white"] == pytest.approx(1, rel=0.01)
     assert one.components.to_numpy() == pytest.approx(other.components.to_numpy()[::-1], rel=0.01)
@@ -219,7 +223,10 @@ def test_a_variance_of_zero_is_an_ordinary_answer(likelihood, part):
     for x in rows[zeros[:2]]:
         fit, alone = (fd.fit(x, model, likelihood=likelihood) for model in (ARFIMA() + part, ARFIMA()))
         assert "boundary" not in codes(fit) and np.isfinite(fit.se).all()
-        assert fit.params["d"] == pytest.approx(alone.params["d"], abs=1e-3) and fit.se["d"] > 0.99 * alone.se["d"]
+        assert (
+            fit.params["d"] == pytest.approx(alone.params["d"], abs=1e-3)
+            and fit.se["d"] > 0.99 * alone.se["d"]
+        )
         assert fit.components.loc[part.label].tolist() == [0, 0, 0]
         assert fit.test({part.label: 0}, draws=19, rng=0).statistic == pytest.approx(0, abs=1e-3)
 
@@ -243,12 +250,14 @@ def test_a_trend_is_averaged_over_the_ratio_on_a_grid_and_by_sampling():
     assert [cdf(1, end) for end in fit.confint("trend", 0.8)] == pytest.approx([0.1, 0.9], abs=3e-3)
     problem = LeastSquares(NOISY, fit.estimator.design, x[None], np.array([[0.0, 1.0]]))
     sampled = by_sampling(problem, [(fit.params.to_numpy(), fit.cov().to_numpy())])
-    assert [sampled.cdf(end).item() for end in fit.confint("trend", 0.8)] == pytest.approx([0.1, 0.9], abs=0.01)
+    assert [sampled.cdf(end).item() for end in fit.confint("trend", 0.8)] == pytest.approx(
+        [0.1, 0.9], abs=0.01
+    )
 
 
 def test_the_papers_test_agrees_with_a_dense_grid():
     x = fd.simulate(NOISY, {"d": 0.7, "white": 1}, 200, rng=5)
-    fit, problem = fd.fit(x, NOISY), dense_problem("whittle", 200)
+    fit, problem = fd.fit(x, NOISY), dense_problem("whittle", 200, most=200)  # beyond, rounding spoils it
     cdf = problem.marginal(lambda points: problem.log_fdes(points, problem.ordinates(x)), 0)
     result, d = fit.test({"d": 0.5}, method="fdes", draws=4000, rng=0), fit.params["d"]
     wanted = 1 - cdf(d + abs(d - 0.5)) + cdf(d - abs(d - 0.5))
@@ -257,8 +266,9 @@ def test_the_papers_test_agrees_with_a_dense_grid():
 
 def test_the_components_are_in_the_unit_of_the_data():
     fit = fd.fit(fd.datasets.nile(), WhiteNoise() + RandomWalk(), likelihood="restricted")
-    wanted = UnobservedComponents(fd.datasets.nile().to_numpy(), "llevel", use_exact_diffuse=True).fit(disp=0)
-    assert (fit.components.sigma**2).tolist() == pytest.approx(wanted.params, rel=0.01)
+    level = UnobservedComponents(fd.datasets.nile().to_numpy(), "llevel", use_exact_diffuse=True)
+    wanted = level.fit(method="nm", maxiter=500, disp=0)
+    assert (fit.components.sigma**2).tolist() == pytest.approx(wanted.params, rel=1e-3)
     assert fit.to_dict()["components"]["walk"] == pytest.approx(fit.components.loc["walk"].to_dict())
     assert "sigma of walk" in str(fit) and pickle.loads(pickle.dumps(fit)).components.equals(fit.components)
     whole, *parts = fit.plot().lines[-3:]
@@ -289,7 +299,10 @@ def test_seasonal_memory_is_estimated():
     [
         (NOISY + RandomWalk(), "--order 1,0 --noise white,walk"),
         (WhiteNoise() + ARFIMA(d=0.5), "--order 1,0 --d 0 --noise flicker"),
-        (ARFIMA(d=0) * Seasonal(12, 0, 1, (0, 0.4)) + RandomWalk(), "--order 1,0 --d 0 --sarma 12,0,1,0.0,0.4 --noise walk"),
+        (
+            ARFIMA(d=0) * Seasonal(12, 0, 1, (0, 0.4)) + RandomWalk(),
+            "--order 1,0 --d 0 --sarma 12,0,1,0.0,0.4 --noise walk",
+        ),
     ],
     ids=str,
 )
@@ -298,4 +311,6 @@ def test_advice_names_the_wider_model_in_python_and_in_flags(model, flags):
     assert eval(call, {name: getattr(fd, name) for name in fd.__all__}) == model.wider()
     assert in_flags(model.advice()) == f"one more AR term ({flags})"
     options = parser().parse_args(["fit", "nile", *flags.split()])
-    assert with_parts(model_from(options.order, None, options.d), options.sarma, options.noise) == model.wider()
+    assert (
+        with_parts(model_from(options.order, None, options.d), options.sarma, options.noise) == model.wider()
+    )
