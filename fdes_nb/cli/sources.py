@@ -18,6 +18,7 @@ from .. import datasets
 from ..analyses.options import SHORT
 from ..base.errors import InputError
 from .arguments import READING, model_from, taper_from
+from .models import with_parts
 from ..inference.fits import Fit, fit
 from ..readers.decoding import fetch
 
@@ -76,6 +77,7 @@ def _times(words: list[str] | None) -> Any:
 def fit_from(options: Namespace) -> tuple[Fit, str, pd.DataFrame | None]:
     "The fit that the options describe, what was read, and the regressors."
     model, is_trend = model_from(options.order, options.model, options.d), options.command == "trend"
+    model = with_parts(model, options.sarma, options.noise)
     if is_trend and options.detrend == "mean":
         raise InputError("fdes trend fits a trend: leave out --detrend")
     series, exog = _read(options)
