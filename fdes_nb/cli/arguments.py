@@ -141,6 +141,8 @@ def _add_fitting(command: argparse.ArgumentParser) -> None:
     model.add_argument(
         "--band", metavar="SHORT,LONG", help="use only these periods, such as 2,50 or '3 days,'"
     )
+    model.add_argument("--sarma", action="append", metavar="S,P,Q[,D]", help="times a seasonal model")
+    model.add_argument("--noise", action="append", metavar="N,...", help="plus white, walk, flicker or ar1")
     model.add_argument("--sigma2", type=float, help="the innovation variance, if it is known")
     model.add_argument("--likelihood", choices=CHOICES["likelihood"], help="by default, to suit the series")
     mean = command.add_argument_group("the mean")

@@ -38,7 +38,7 @@ def _transformed(series: pd.Series, log: bool, differences: int) -> pd.Series:
         series.attrs = {"description": f"{description}; then {name}"}
     return series
 
-# %% ../../nbs/library/cli/sources.ipynb #658f5bdb
+# %% ../../nbs/library/cli/sources.ipynb #41b256b1
 def _by_row(series: pd.Series) -> pd.Series:
     "If the series has no times, index it by the file's rows, counting any empty ones before it."
     skipped = re.search(r"; (\d+) missing trimmed at the start", series.attrs["description"])
@@ -68,7 +68,7 @@ def _read(options: Namespace) -> tuple[pd.Series, pd.DataFrame | None]:
         series.attrs["description"] += f"\nregressor {each.attrs['description']}"
     return series, pd.concat(exog, axis=1, sort=True)
 
-
+# %% ../../nbs/library/cli/sources.ipynb #27e3153f
 def _times(words: list[str] | None) -> Any:
     "The value of a flag that may be repeated."
     return words[0] if words and len(words) == 1 else words

@@ -15,7 +15,7 @@ from typing import Any
 from fdes_nb.cli.arguments import parser
 from fdes_nb.cli.models import NOISES
 
-# %% ../../nbs/library/cli/wording.ipynb #1ea0d693
+# %% ../../nbs/library/cli/wording.ipynb #bddea6f1
 _RENAMED = {"rng": "seed", "path": "data"}
 _REPEATED = ("where", "missing", "shift", "bend")  # one flag for each item; other lists are joined by commas
 _SEASONAL = r" \* Seasonal\(((?:[^()]|\([^()]*\))*)\)"
@@ -62,7 +62,7 @@ def _model(call: ast.Call, family: str) -> str:
         flags = _flag("model", f"fexp:{given['order']}{basis}")
     return f"{flags} {_flag('d', given['d'])}" if "d" in given else flags
 
-
+# %% ../../nbs/library/cli/wording.ipynb #fb8158b9
 def _parts(text: str) -> str:
     "The flags for what follows a model's call: seasonal factors, and then added noises."
     flags = []

@@ -100,10 +100,10 @@ def ratio_slopes(model: Model, x: Array) -> Array:
         slopes[..., place] = _FOLDS * small * np.cosh(_FOLDS * x[..., place])
     return slopes
 
-# %% ../../nbs/library/estimation/hypotheses.ipynb #3a71b246
+# %% ../../nbs/library/estimation/hypotheses.ipynb #ef49cae7
 MARGIN = 1e-4  # how near a search may come to a unit root
 
-
+# %% ../../nbs/library/estimation/hypotheses.ipynb #45233138
 @dataclass(frozen=True, eq=False)
 class Chart:
     "Coordinates x in a box: θ itself, but partials for the `folded` blocks, and variance ratios scaled."

@@ -48,7 +48,7 @@ def _lags_of_parts(model: Model, theta: Array, n: int) -> Lags:
         total += weight[:, None] * np.where((cumulated & ~own)[:, None], lags_of_changes(gamma), gamma[:, :n])
     return Lags(total, cumulated)
 
-# %% ../../nbs/library/models/composites.ipynb #668dc931
+# %% ../../nbs/library/models/composites.ipynb #1d555fcb
 class Composite(Model):
     "The domain of a model that is made of `members`."
 
@@ -158,7 +158,7 @@ class Composite(Model):
         calls = [member._call if is_built_in(type(member)) else "" for member in self.members]
         return calls if all(calls) else []
 
-
+# %% ../../nbs/library/models/composites.ipynb #3c3429e6
 def _points_of(model: Model, shares: Array) -> Array:
     if isinstance(model, Composite):
         return model._points(shares)
@@ -167,7 +167,7 @@ def _points_of(model: Model, shares: Array) -> Array:
         low[block.span], high[block.span] = -1, 1
     return low + shares * (high - low)
 
-# %% ../../nbs/library/models/composites.ipynb #0f4b0090
+# %% ../../nbs/library/models/composites.ipynb #7584d636
 @dataclass(frozen=True)
 class Sum(Composite):
     "Independent noises, added up."
@@ -296,7 +296,7 @@ class Sum(Composite):
     def __str__(self) -> str:
         return " + ".join(map(str, self.members))
 
-
+# %% ../../nbs/library/models/composites.ipynb #6477baf0
 def _relabelled(parts: list[Part]) -> tuple[Part, ...]:
     "The parts with different labels. Those that are named after a ratio choose first."
     order = sorted(range(len(parts)), key=lambda at: not parts[at].ratios)

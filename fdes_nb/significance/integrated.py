@@ -208,7 +208,7 @@ def by_quadrature(problem: LeastSquares) -> Mixture:
             )
     return whole
 
-# %% ../../nbs/library/significance/integrated.ipynb #a2b7bce7
+# %% ../../nbs/library/significance/integrated.ipynb #3161f1de
 _DRAWS = 4000
 _MOST_WORK = 3e11  # about the operations that a whole grid may take: some seconds
 
@@ -244,7 +244,7 @@ def by_sampling(problem: LeastSquares, modes: list[tuple[Array, Array]]) -> Mixt
     points, kept = ratios_restored(model, squared(points)), weights > _NEGLIGIBLE
     return Mixture(weights[None, None, kept], *problem.at(points[kept])[1:], problem.df)
 
-
+# %% ../../nbs/library/significance/integrated.ipynb #934e611e
 def near_estimate(problem: LeastSquares, theta: Array, covariance: Array) -> Mixture:
     "The mixture over θ for one series, on 2k points with the estimate's mean and `covariance`."
     chart, (values, vectors) = chart_of(Null(problem.model)), np.linalg.eigh(covariance)
