@@ -39,6 +39,7 @@ from ..estimation.periodogram import Periodogram, plot_periodogram
 from ..estimation.slices import any_null, linear_null
 from ..models.arfima import domain_error
 from ..models.model import Model
+from ..results.components import component_rows, components_of, draw_components
 from ..results.densities import Density, density_from
 from ..results.forecast import Forecast
 from ..results.goodness import GoodnessOfFit, goodness_of
@@ -91,6 +92,7 @@ def plot_fit(fit: "Fit", ax: "Axes | None" = None) -> "Axes":
     "The periodogram and the fitted spectrum."
     ax = plot_periodogram(fit.periodogram, ax)
     ax.plot(fit.periodogram.frequencies, fit.spectrum, label=literal(fit.model))
+    draw_components(ax, fit.model, fit.estimate.theta[0], fit.sigma2, fit.periodogram.frequencies)
     ax.set_title(literal(fit.name or ""))
     ax.legend(edgecolor="none", loc="lower left")
     return ax
@@ -144,6 +146,7 @@ def _summary(fit: "Fit") -> Summary:
     if "d" in se and "H" not in se:
         table.append(["H = d + 1/2", f"{fit.params['d'] + 0.5:.3f}", f"{se['d']:.3f}"])
     table.append(["sigma2", f"{fit.sigma2:.4g}", "known" if fit.estimator.form.known else ""])
+    table += component_rows(fit.components) if fit.model.ratios else []
     notes = list(fit.notes)
     if fit._shows_coefficients:
         table = [[*table[0], "95% low", "high", "p-value"], *([*row, "", "", ""] for row in table[1:])]
@@ -162,6 +165,9 @@ class Fit(Report):
         The estimates and their standard errors, by name.
     sigma2, hurst : float
         The innovation variance, and H = d + 1/2.
+    components : DataFrame
+        A row for each part of a sum: `sigma`, the standard deviation of its innovations; `sd`, the one that
+        it is expected to have in a record of this length; and its `share` of the variance there.
     converged, on_boundary : bool
         Whether the search converged, and whether it ended on the edge of the domain.
     rival : Series or None
@@ -346,6 +352,11 @@ class Fit(Report):
         return float(self.model.memory(self.estimate.theta[0])) + 0.5
 
     @property
+    def components(self) -> pd.DataFrame:
+        "The size of each part of the noise, in the unit of the data."
+        return components_of(self.model, self.estimate.theta[0], self.sigma2, self.n)
+
+    @property
     def converged(self) -> bool:
         "Whether the search converged."
         return bool(self.estimate.best.converged[0])
@@ -431,6 +442,8 @@ class Fit(Report):
             facts |= {"coef": self._coef.to_dict("index"), "coef_notes": self._coef.attrs.get("notes", ())}
             if len(cycles := self._cycles):
                 facts["cycles"] = cycles.assign(peak=_labels(cycles.peak.tolist())).to_dict("index")
+        if self.model.ratios:
+            facts["components"] = self.components.to_dict("index")
         return plain(facts)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
