@@ -82,7 +82,12 @@ def test_the_interpolated_means_of_a_long_series_are_the_computed_ones():
 
 def test_the_default_likelihood():
     long = np.where(np.arange(900) == 5, np.nan, noise(900))
-    fits = [fd.fit(X, D, detrend="linear"), fd.fit(GAPPY, D), fd.fit(X, D, seasonal=12), fd.fit(long, fd.FGN())]
+    fits = [
+        fd.fit(X, D, detrend="linear"),
+        fd.fit(GAPPY, D),
+        fd.fit(X, D, seasonal=12),
+        fd.fit(long, fd.FGN()),
+    ]
     assert [fit.likelihood for fit in fits] == ["whittle", "restricted", "restricted", "debiased"]
 
 

@@ -106,9 +106,11 @@ def test_a_test_of_the_memory_repeats_the_search_for_a_bend(method):
     assert "date of the bend" in fit.test({"d": 0.2}, method="chi2").notes[0]
 
 
-def test_a_long_series_finds_its_bend():
+@pytest.mark.parametrize("missing", [0, 0.1])
+def test_a_long_series_finds_its_bend(missing):
     t = np.arange(3000)
     x = fd.simulate(MODEL, {"d": 0.3}, len(t), rng=0) + 0.05 * ramp(t, 1900)
+    x[np.random.default_rng(0).random(len(t)) < missing] = np.nan
     assert abs(fd.fit(x, MODEL, bend="search").bends[0] - 1900) <= 20
 
 

@@ -28,7 +28,7 @@ class Cycles(Term):
     is_listed, if_collinear = False, "drop that cycle, which the seasons hold already or the gaps hide"
 
     def columns(self, timeline: Timeline, positions: Rows) -> Mapping[str, Any]:
-        columns = {}
+        columns: dict[str, Any] = {}
         for wave in self.each:
             angles = 2 * np.pi * (positions % wave.period) / wave.period
             values = np.round([np.cos(angles), np.sin(angles)], 14)  # so that sin π is 0

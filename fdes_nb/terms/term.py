@@ -136,7 +136,7 @@ class Seasons(Term):
 
 # %% ../../nbs/library/terms/term.ipynb #4a1c2a32
 def _from_middle(timeline: Timeline, positions: Rows) -> Array:
-    return positions - (len(timeline) - 1) / 2
+    return np.asarray(positions - (len(timeline) - 1) / 2, float)
 
 
 def _squared(unit: str) -> str:
