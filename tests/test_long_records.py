@@ -5,8 +5,10 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import special
 
 import fdes_nb as fd
+from fdes_nb.significance.integrated import LeastSquares, Mixture, log_prior
 from fdes_nb.significance.refits import REFITTED
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdes_nb.InferenceWarning")
@@ -33,6 +35,19 @@ def test_graz_matches_hector(shared):
     assert fit.likelihood == "restricted" and abs(fit.params["d"] - hector["d"]) < 0.03
     assert abs(fit.trend().slope - hector["trend_per_year"]) < hector["trend_se"] / 5
     assert 365.25 * fit.coef.se["trend"] == pytest.approx(hector["trend_se"], rel=0.02)
+
+
+@pytest.mark.parametrize("white, seed", [(0, 0), (0, 1), (3, 2)])
+def test_the_interval_of_a_long_record_is_that_of_a_fine_grid(white, seed):
+    model = NOISE + fd.WhiteNoise()
+    fit = fd.fit(record(model, {"d": 0.6, "white": white}, 2200, seed=seed), model, detrend="linear")
+    roots = np.sqrt(fit.params["white"] + 8 * fit.se["white"]) * (np.arange(24) + 0.5) / 24
+    points = np.array([(d, root**2) for d in np.linspace(0.35, 1, 40) for root in roots])
+    problem = LeastSquares(model, fit.estimator.design, fit.series.to_numpy()[None], np.eye(2)[1:])
+    (criterion,), ((centres,),), ((scales,),) = problem.at(points)
+    weights = special.softmax(np.log(points[:, 1]) / 2 + log_prior(model, points) - criterion / 2)
+    ends = Mixture(weights, centres, scales, problem.df).quantile([0.025, 0.975])
+    np.testing.assert_allclose(tuple(fit.confint("trend")), ends, atol=0.01 * np.ptp(ends))
 
 
 @pytest.mark.parametrize(

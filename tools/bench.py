@@ -47,6 +47,26 @@ import fdes_nb as fd
 fit = fd.fit(fd.datasets.nile(), fd.ARFIMA())
 print(fit.sensitivity({"d": 0}, rng=0))
 """
+STATION = """
+import resource, sys, pandas as pd, fdes_nb as fd
+series, options = pd.read_pickle(sys.argv[1])
+fd.fit(series, **options).trend()
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+HECTOR = """DataFile station.mom
+DataDirectory .
+OutputFile fitted.mom
+interpolate no
+PhysicalUnit mm
+TimeUnit days
+ScaleFactor 1.0
+periodicsignals 365.25 182.625
+estimateoffsets yes
+NoiseModels GGM White
+GGM_1mphi 6.9e-06
+useRMLE yes
+"""
+PER_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10
 Timer = Callable[[], float]
 
 
@@ -186,12 +206,90 @@ def growth() -> Iterator[Row]:
 
 def memory() -> Iterator[Row]:
     "What a very large test adds to the peak memory of a process that has run a small one."
-    per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
     for method in ("simulation", "fdes"):
         for label, n, draws in (("a million draws", 103, 10**6), ("n = 100,000", 100_000, None)):
             code = MEMORY.format(method=method, n=n, draws=draws)
             added = json.loads(subprocess.check_output([sys.executable, "-W", "ignore", "-c", code]))
-            yield Row(f"{method} test, {label}", "MB added", added / per_megabyte, 500)
+            yield Row(f"{method} test, {label}", "MB added", added / PER_MEGABYTE, 500)
+
+
+def station(n: int, data: Path | None = None) -> tuple[pd.Series, dict[str, Any], str]:
+    "A GNSS record, the options of its fit, and its name: GRAZ if `data` has it, or n simulated days."
+    model, rng = NOISE + fd.WhiteNoise(), np.random.default_rng(0)
+    options = {"model": model, "detrend": "linear", "cycles": [365.25, 182.625]}
+    if data and (file := data / "data/gnss/GRAZ_u.csv").is_file():
+        shifts = json.loads((data / "oracle/hector.json").read_text())["GRAZ_u"]["shifts"]
+        return pd.read_csv(file, index_col=0, parse_dates=True).mm, options | {"shift": shifts}, "GRAZ"
+    days = pd.date_range("1900-01-01", periods=n)
+    series = pd.Series(fd.simulate(model, {"d": 0.5, "white": 1}, n, rng=rng), days)
+    series.iloc[rng.integers(1, n - 1, n // 50)] = np.nan
+    return series, options | {"shift": list(days[n // 9 * np.arange(1, 9)])}, "a simulated station"
+
+
+def trend_timer(series: pd.Series, options: dict[str, Any]) -> Timer:
+    "A function that times a fit with its trend interval."
+    return timer(lambda: fd.fit(series, **options).trend())
+
+
+def hector_timer(program: str, folder: Path, series: pd.Series, shifts: list[Any]) -> Timer:
+    "A function that times Hector's estimatetrend on the same model, less the time that it takes to start."
+    start, series = pd.Timestamp("1858-11-17"), series.dropna()  # of modified Julian dates
+    lines = ["# sampling period 1.0", *(f"# offset {(pd.Timestamp(day) - start).days}" for day in shifts)]
+    lines += [f"{day} {value}" for day, value in zip((series.index - start).days, series, strict=True)]
+    (folder / "station.mom").write_text("\n".join(lines) + "\n")
+    (folder / "estimatetrend.ctl").write_text(HECTOR)
+    whole, idle = (
+        timer(partial(subprocess.run, [program, *flags], cwd=folder, check=True, capture_output=True))
+        for flags in ([], ["--help"])
+    )
+    return lambda: whole() - idle()
+
+
+def long_records(unit: Timer, folder: Path, data: Path, hector: str | None) -> Iterator[Row]:
+    "Power law plus white noise, with a line, two cycles, eight shifts and gaps."
+    series, options, name = station(5000, data)
+    ours, work = trend_timer(series, options), f"fit and trend of {name}, n = 5,000"
+    if name == "GRAZ":
+        theirs, fit = (
+            json.loads((data / "oracle/hector.json").read_text())["GRAZ_u"],
+            fd.fit(series, **options),
+        )
+        yield Row("d of GRAZ", "from Hector's", abs(fit.params["d"] - theirs["d"]), 0.03)
+        miss = abs(fit.trend().slope - theirs["trend_per_year"]) / theirs["trend_se"]
+        yield Row("slope of GRAZ", "standard errors from Hector's", miss, 0.2)
+    yield Row(work, "W", ratio(ours, unit), 5000)
+    if hector:
+        yield Row(
+            work,
+            "of Hector's time",
+            ratio(ours, hector_timer(hector, folder, series, options["shift"]), 2),
+            0.2,
+        )
+    usual, long, work = station(5000)[:2], station(50_000)[:2], "a simulated station, n = 50,000"
+    yield Row(work, "times the time at n = 5,000", ratio(trend_timer(*long), trend_timer(*usual), 2), 15)
+    pd.to_pickle(long, file := folder / "station.pickle")
+    peak = json.loads(subprocess.check_output([sys.executable, "-W", "ignore", "-c", STATION, file]))
+    yield Row(work, "MB in all", peak / PER_MEGABYTE, 500)
+
+
+def long_test(folder: Path, data: Path, before: str | None) -> Iterator[Row]:
+    "`fdes test` on sixty years of daily interest rates, beside a checkout of the release `before`."
+    file, name = data / "data/layouts/DGS10.csv", "DGS10"
+    if not file.is_file():
+        rates = pd.Series(fd.simulate(NOISE, {"d": 1}, 16_000, rng=0), pd.bdate_range("1962", periods=16_000))
+        file, name = folder / "rates.csv", "a simulated stand-in for DGS10"
+        rates.mask(np.arange(16_000) % 24 == 7).rename("rate").to_csv(file, index_label="date")
+    command = [sys.executable, "-c", "from fdes_nb.cli.program import main; main()", "test", file.resolve()]
+    now, then = (
+        timer(
+            partial(subprocess.run, [*command, "--null", "d=0.9"], cwd=place, check=True, capture_output=True)
+        )
+        for place in (None, before)
+    )
+    if before:
+        yield Row(f"fdes test on {name}", "of the time at that release", ratio(now, then, 1), 0.25)
+    else:
+        yield Row(f"fdes test on {name}", "s", min(now(), now()))
 
 
 def start_up(folder: Path) -> Iterator[Row]:
@@ -239,6 +337,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", required=True, help="a Python that has whittlehurst")
     parser.add_argument("--save", help="also write the rows to this CSV file")
+    shared = Path(__file__).resolve().parents[2] / "shared"
+    parser.add_argument("--data", type=Path, default=shared, help="the folder of reference data, if any")
+    parser.add_argument("--hector", help="Hector's estimatetrend, if it is installed")
+    parser.add_argument("--before", help="a checkout of an earlier release, to time fdes test against")
     options = parser.parse_args()
     warnings.simplefilter("ignore", fd.InferenceWarning)
     fd.set_backend("numba")
@@ -251,6 +353,9 @@ def main() -> None:
         ) as peer,
     ):
         groups = [memory(), against_peer(partial(peer_timer, peer, Path(name))), against_numpy()]
+        unit = peer_timer(peer, Path(name), fd.simulate(NOISE, {"d": 0.2}, 250, 200, rng=0))
+        groups.append(long_records(unit, Path(name), options.data, options.hector))
+        groups.append(long_test(Path(name), options.data, options.before))
         rows = [report(row) for group in (*groups, panels(), growth(), start_up(Path(name))) for row in group]
     if options.save:
         with replacing(options.save) as draft:

@@ -154,7 +154,10 @@ class Restricted(Estimator):
         return whittle_minima(self, ordinates_of(series, np.ones(self.n)), chart, count)
 
     def starts(self, data: Array, chart: Chart) -> Array:
-        if len(chart.starts) <= MOST_DIPS or not self.model.compiled:
+        is_long = self.n > DENSE and has_states(
+            self.model
+        )  # where trying every start would cost most of a fit
+        if len(chart.starts) <= MOST_DIPS or not (self.model.compiled or is_long):
             return super().starts(data, chart)
         return self._minima(data, chart, MOST_DIPS)
 
