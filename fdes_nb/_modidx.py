@@ -2925,6 +2925,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                      'fdes_nb/significance/integrated.py'),
                                                  'fdes_nb.significance.integrated._lines': ( 'library/significance/integrated.html#_lines',
                                                                                              'fdes_nb/significance/integrated.py'),
+                                                 'fdes_nb.significance.integrated.around_estimate': ( 'library/significance/integrated.html#around_estimate',
+                                                                                                      'fdes_nb/significance/integrated.py'),
                                                  'fdes_nb.significance.integrated.by_quadrature': ( 'library/significance/integrated.html#by_quadrature',
                                                                                                     'fdes_nb/significance/integrated.py'),
                                                  'fdes_nb.significance.integrated.by_sampling': ( 'library/significance/integrated.html#by_sampling',

@@ -34,9 +34,9 @@ def test_the_monte_carlo_error_is_the_spread_over_seeds():
 def test_a_series_whose_gaps_rule_out_the_method_stops_nothing(method):
     rows = fd.simulate(D, {"d": 0}, 60, 3, rng=0)
     rows[1, 7] = np.nan
-    table = fd.fit_many(rows, D, {"d": 0}, method=method, draws=500, rng=0)
-    assert table.pvalue.isna().tolist() == [False, True, False] and table.d.notna().all()
-    assert "no p-value" in table.warning[1]
+    table, is_refitted = fd.fit_many(rows, D, {"d": 0}, method=method, draws=500, rng=0), method == "fdes"
+    assert table.pvalue.isna().tolist() == [False, not is_refitted, False] and table.d.notna().all()
+    assert ("refit" if is_refitted else "no p-value") in table.warning[1]
 
 
 @pytest.fixture

@@ -28,7 +28,7 @@ from ..timeline.labels import time_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/library/cli/overview.ipynb #8dcce1c5
+# %% ../../nbs/library/cli/overview.ipynb #f3f3ae0e
 _QUICK = 2_000  # length × parameters²
 _NAMED = {
     "exact": "exact",
@@ -80,7 +80,7 @@ def _disagreement(intervals: list[Interval], test: TestResult) -> list[str]:
         why = "they come from different methods or draws"
     return [f"The interval and the p-value disagree, since {why}; go by the p-value."]
 
-
+# %% ../../nbs/library/cli/overview.ipynb #9ce79a15
 def _papers_test(fit: Fit, null: dict[str, float], alternative: str, seed: int) -> dict[str, TestResult]:
     "FDES under its name, if it can be run. A fit in the time domain lends its debiased twin."
     name = "the paper's FDES test"
@@ -94,7 +94,7 @@ def _papers_test(fit: Fit, null: dict[str, float], alternative: str, seed: int) 
         return {name: fit.test(null, "wald", "fdes", alternative, rng=seed)}
     return {}
 
-# %% ../../nbs/library/cli/overview.ipynb #34a6de8c
+# %% ../../nbs/library/cli/overview.ipynb #1929d1db
 @dataclass(frozen=True)
 class Overview:
     "A `fit` with the `rivals` of a null, `intervals` and `estimates` in words, and `tests` of it by name."
@@ -131,7 +131,7 @@ class Overview:
         ax.legend(edgecolor="none")
         return ax
 
-
+# %% ../../nbs/library/cli/overview.ipynb #86ce20b0
 def overview_of(fit: Fit, null: dict[str, float], alternative: str, seed: int) -> Overview:
     "Run the tests and find the intervals."
     rivals = fit.sensitivity(null, seed, alternative=alternative)

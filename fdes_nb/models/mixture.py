@@ -22,10 +22,10 @@ def shares(d: Array | float, rates: Array) -> Array:
     "The variances (2) of the states at these `rates`, but for the factor sin(πd)/π."
     return _STEP * rates * (2 * np.sinh(rates / 2)) ** (-2 * d)
 
-# %% ../../nbs/method/310_mixture.ipynb #19ccc167
+# %% ../../nbs/method/310_mixture.ipynb #067faae0
 _APART = 1e-3  # sharing a state errs by the square of this, and (4) loses digits by its inverse
 
-
+# %% ../../nbs/method/310_mixture.ipynb #eafed33e
 @dataclass(frozen=True, eq=False)
 class States:
     """A batch of R noises, each a sum of J AR(1) states, white noise, a random walk and a random level.
@@ -121,7 +121,7 @@ class States:
         variances = np.column_stack([self.variances - moved, moved.sum(1) - upper, upper])
         return np.hstack([self.roots, pair]), variances
 
-
+# %% ../../nbs/method/310_mixture.ipynb #eeb5483a
 def plain_states(white: Array | float = 0.0, walk: Array | float | None = None) -> States:
     "White noise, plus a random walk if one is given, by their variances. At least one has the shape (R,)."
     level = 0.0 if walk is None else np.inf

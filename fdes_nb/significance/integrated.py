@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/library/significance/integrated.ipynb #822d6ba3
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -20,8 +21,9 @@ from ..estimation.hypotheses import Chart, Null, chart_of, ratio_slopes, ratios_
 from ..models.model import Model
 from ..saddlepoint.empirical import lattice
 from .importance import adapted_proposal, importance_sample, wide_proposal
+from .nodes import nodes_around, trimmed
 from .pvalues import Reference
-from ..solvers.choice import DENSE, solver_for
+from ..solvers.choice import DENSE, has_states, solver_for
 from ..terms.regressors import Design
 
 # %% ../../nbs/library/significance/integrated.ipynb #f584843c
@@ -210,6 +212,7 @@ def by_quadrature(problem: LeastSquares) -> Mixture:
 
 # %% ../../nbs/library/significance/integrated.ipynb #3161f1de
 _DRAWS = 4000
+_NODES = {1: 15, 2: 9, 3: 7}  # on each axis of a small grid, by the number of parameters
 _MOST_WORK = 3e11  # about the operations that a whole grid may take: some seconds
 
 
@@ -256,6 +259,19 @@ def near_estimate(problem: LeastSquares, theta: Array, covariance: Array) -> Mix
     return Mixture(np.full((1, 1, len(points)), 1 / len(points)), *problem.at(points)[1:], problem.df)
 
 
+def around_estimate(problem: LeastSquares, theta: Array, covariance: Array) -> Mixture:
+    "The same on a small grid, with the likelihood's own weights; unless that grid misses the peak's shape."
+    model = problem.model
+    with suppress(np.linalg.LinAlgError):
+        box = trimmed(lambda points: problem.at(points)[0][0], theta, covariance, model.box)
+        points, volumes = nodes_around(theta, covariance, box, _NODES[len(theta)])
+        criterion, centres, scales = problem.at(points)
+        weights = special.softmax(np.log(volumes) + log_prior(model, points) - criterion / 2, axis=-1)
+        if weights.max() <= _CROWDED:
+            return Mixture(weights[:, None], centres, scales, problem.df)
+    return near_estimate(problem, theta, covariance)
+
+
 def has_grid(problem: LeastSquares) -> bool:
     "Whether the integral is by quadrature, which many series can share."
     return len(problem.model.names) in (1, 2) and _is_affordable(problem)
@@ -272,6 +288,12 @@ def integrated(problem: LeastSquares, modes: list[tuple[Array, Array]]) -> list[
         whole = by_quadrature(problem)
     elif problem.model.names and _is_affordable(problem):
         whole = by_sampling(problem, modes)
+    elif (
+        len(problem.model.names) in _NODES
+        and has_states(problem.model)
+        and (problem.design.has_gaps or problem.model.ratios)
+    ):
+        whole = around_estimate(problem, *modes[0])
     else:
         whole = near_estimate(problem, *modes[0])
     kept = whole.weights[0, 0] > 1e-16

@@ -85,10 +85,10 @@ def precisions(loads: Array, decays: Array, gains: Array, variances: Array) -> A
         later = passed.T @ later @ passed + np.outer(loads[i], loads[i]) / variances[i]
     return result
 
-# %% ../../nbs/library/solvers/kalman.ipynb #723a8773
+# %% ../../nbs/library/solvers/kalman.ipynb #9b7c214c
 _A_STEP = 4000  # the work that one turn of a loop in NumPy stands for, since many more such loops will follow
 
-
+# %% ../../nbs/library/solvers/kalman.ipynb #ef6ce702
 class Kalman(Solver):
     "For a model that has `states`. Every member costs O(N)."
 
