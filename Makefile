@@ -9,7 +9,7 @@ PIP := -m pip install --quiet --disable-pip-version-check
 METADATA := settings.ini pyproject.toml setup.py
 DEMO := $(BIN)/fdes test nile --null d=0
 COMPILED := FDES_BACKEND=numba
-TESTING := $(COMPILED) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1
+TESTING := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1
 
 .PHONY: help demo test test-all test-site docs labs book preview lab export outputs lint check bench studies
 .NOTPARALLEL:
@@ -23,7 +23,7 @@ demo: $(VENV)/.runtime ## Test the Nile's flow for long memory
 # The demo comes first so that numba compiles once, not once in every worker.
 test: $(VENV)/.dev ## Run the notebooks' inline tests, then pytest
 	$(COMPILED) $(DEMO) > /dev/null
-	$(TESTING) $(BIN)/python -m tools.run_notebooks --n-workers $(WORKERS)
+	$(COMPILED) $(TESTING) $(BIN)/python -m tools.run_notebooks --n-workers $(WORKERS)
 	$(TESTING) $(BIN)/python -m pytest -n $(WORKERS) --ignore tests/test_site.py -m "not slow"
 
 test-all: test ## The same, then the long grids and the installation tests
@@ -56,7 +56,7 @@ export: $(VENV)/.dev ## Format the code, then write the package, the reference p
 
 outputs: $(VENV)/.dev ## Run the notebooks and save their outputs, the README's too
 	$(COMPILED) $(DEMO) > /dev/null
-	$(TESTING) $(BIN)/python -m tools.run_notebooks --n-workers $(WORKERS) --save
+	$(COMPILED) $(TESTING) $(BIN)/python -m tools.run_notebooks --n-workers $(WORKERS) --save
 	$(BIN)/nbdev-clean
 	$(BIN)/python -m tools.readme
 

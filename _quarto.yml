@@ -57,6 +57,8 @@ website:
           - method/306_hypotheses.ipynb
           - method/307_global_fit.ipynb
           - method/308_simulation.ipynb
+          - method/309_sums.ipynb
+          - method/310_mixture.ipynb
       - method/400_notation.ipynb
       - method/401_bibliography.ipynb
       - section: Studies
@@ -69,6 +71,8 @@ website:
           - studies/07_power.ipynb
           - studies/08_regression.ipynb
           - studies/09_rivals.ipynb
+          - studies/10_standard_errors.ipynb
+          - studies/11_terms.ipynb
       - section: Library
         contents:
           - section: Helpers

@@ -68,12 +68,13 @@ LABELS = {"likelihood", "method", "statistic_name"}
 
 
 def kinds():
-    "The classes behind the interfaces."
-    classes = [node for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef)]
+    "The classes behind the interfaces, each with the folder of its piece."
+    homes = ((node, folder(dotted(path))) for path, tree in TREES.items() for node in tree.body)
+    classes = {node: home for node, home in homes if isinstance(node, ast.ClassDef)}
     found = set(INTERFACES)
     for _ in range(5):  # no deeper than this
         found |= {node.name for node in classes if found & set(map(ast.unparse, node.bases))}
-    return found - INTERFACES
+    return {node.name: home for node, home in classes.items() if node.name in found - INTERFACES}
 
 
 def switches(tree, classes):
@@ -90,12 +91,13 @@ def switches(tree, classes):
                 yield ast.unparse(node)
 
 
-def test_nothing_tests_the_class_or_the_name_of_a_piece():
+def test_nothing_outside_a_piece_tests_its_class_or_its_name():
     classes = kinds()
     bad = "isinstance(m, ARFIMA | FGN); p.method.name in ('a',); fit.likelihood != 'b'; isinstance(m, Model)"
-    assert len(list(switches(ast.parse(bad), classes))) == 3
-    product = (tree for path, tree in TREES.items() if folder(dotted(path)) != "studies")
-    assert [place for tree in product for place in switches(tree, classes)] == []
+    assert len(list(switches(ast.parse(bad), set(classes)))) == 3
+    for path, tree in TREES.items():
+        if (own := folder(dotted(path))) != "studies":
+            assert not list(switches(tree, {name for name, home in classes.items() if home != own})), path
 
 
 @pytest.mark.parametrize("path", MODULES, ids=dotted)

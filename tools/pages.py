@@ -25,6 +25,8 @@ from tools.cells import (
     shows_source,
 )
 
+from tools.run_notebooks import DATA
+
 OPENING = re.compile(r"# (?P<title>[^\n]+)\s*(?P<summary>(?:^>[^\n]*\n?)*)(?P<rest>.*)", re.M | re.S)
 
 
@@ -93,7 +95,7 @@ class Page(Processor):
             return self.definitions(cell)
         if self.path == REFERENCE:  # headings inside an output would not reach the table of contents
             return [self.entries("".join(output["data"]["text/markdown"])) for output in cell.outputs]
-        options = {key: value for key, value in cell.directives.items() if key != "pdo"}
+        options = {key: value for key, value in cell.directives.items() if key not in DATA}
         if alt := alt_text(cell, self.path):  # quoted, or a colon in it would spoil the cell's YAML
             options["fig-alt"] = json.dumps(alt, ensure_ascii=False)
             if self.is_lesson:
