@@ -314,3 +314,25 @@ def test_advice_names_the_wider_model_in_python_and_in_flags(model, flags):
     assert (
         with_parts(model_from(options.order, None, options.d), options.sarma, options.noise) == model.wider()
     )
+
+
+def test_chi_square_at_a_variance_of_zero_gets_a_note():
+    fit = fd.fit(fd.datasets.nile(), NOISY)
+    assert "zero variance" in codes(fit.test({"white": 0}, method="chi2"))
+    assert "zero variance" not in codes(fit.test({"white": 1}, method="chi2"))
+
+
+def test_the_debiased_error_of_a_small_ratio_follows_from_the_means():
+    model = WhiteNoise() + RandomWalk()
+    fit = fd.fit(fd.simulate(model, {"walk": 1e-3}, 300, rng=4), model, likelihood="debiased")
+    theta, means = fit.params.to_numpy(), fit.estimator.spectrum
+    z = (means(theta + 1) - means(theta)) / means(theta)
+    assert fit.se["walk"] == pytest.approx((len(z) * z.var()) ** -0.5, rel=0.01)
+
+
+def test_the_density_of_d_allows_for_the_long_tail_of_a_ratio():
+    x = fd.simulate(NOISY, {"d": 0.7, "white": 1}, 200, rng=5)
+    problem = dense_problem("whittle", 200, most=200)
+    cdf = problem.marginal(lambda points: problem.log_fdes(points, problem.ordinates(x)), 0)
+    quantiles = fd.fit(x, NOISY).density("d", rng=0).quantile([0.1, 0.5, 0.9])
+    assert cdf(quantiles) == pytest.approx([0.1, 0.5, 0.9], abs=0.03)

@@ -88,8 +88,10 @@ class _Blurred(Model):
         if model.compiled:
             h = np.full(x.shape, 5e-5)
         else:  # which must not be asked for a value outside its bounds
-            x = np.clip(x, low + 1e-9 * (high - low), high - 1e-9 * (high - low))
+            given, x = x, np.clip(x, low + 1e-9 * (high - low), high - 1e-9 * (high - low))
             h = np.minimum(1e-4 * np.maximum(np.abs(x), 1), np.minimum(x - low, high - x) / 100)
+            for place, small in model.ratios.items():  # the means are linear in it, even just below 0
+                x[:, place], h[:, place] = given[:, place], 1e-3 * (given[:, place] + small)
         z, dz = differences(lambda points: self.log_spectrum(points, lam), x, h)
         return z.reshape(*theta.shape[:-1], *z.shape[1:]), dz.reshape(*theta.shape[:-1], *dz.shape[1:])
 

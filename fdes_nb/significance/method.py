@@ -135,6 +135,13 @@ class Limit(Method):
     ) -> list[Reference]:
         return chi_square(sample, statistics, options)
 
+    def doubts(self, sample: Sample, alternative: str) -> list[Note]:
+        model = sample.null.model
+        ratios = [model.names[place] for place in model.ratios]
+        text = "the chi-square distribution does not hold for a variance of 0; use method='simulation'"
+        is_zero = any(sample.null.named.get(name) == 0 for name in ratios)
+        return [Note(text, "zero variance", method="simulation")] if is_zero else []
+
     def depends_on(self, estimator: Estimator, null: Null) -> list[int]:
         return []
 

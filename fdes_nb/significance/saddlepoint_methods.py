@@ -77,7 +77,9 @@ class ByDensity(Method):
 
     def density(self, sample: Sample, place: int, options: Options) -> Marginal:
         target, model, notes = self.target(sample), sample.null.model, self.blind_spots(sample.estimator)
-        if len(model.names) <= 2:
+        if place in model.ratios:
+            raise InputError(f"the density of {model.names[place]} has too long a tail to draw: use confint")
+        if len(model.names) <= 2 and not model.ratios:  # an even grid cannot follow a ratio's long tail
             axes, masses = on_grid(target, 1000 if len(model.names) == 1 else 300)
             return Marginal(axes[place], np.moveaxis(masses, place, 0).reshape(len(masses), -1).sum(1), notes)
         cloud = cloud_of(target, options)
