@@ -103,3 +103,12 @@ def test_a_unit_root_is_rejected_for_a_stationary_series_and_not_for_a_walk():
 def test_what_cannot_be_tested_is_refused(model, null, options, cause):
     with pytest.raises(fd.InputError, match=cause):
         fd.fit(X, model, **OPTIONS).test(null, **options)
+
+
+@pytest.mark.parametrize("likelihood", ["whittle", "restricted"])
+@pytest.mark.parametrize("name", ["d", "white"])
+def test_a_combination_in_a_sum_of_models(likelihood, name):
+    model = fd.ARFIMA() + fd.WhiteNoise()
+    fit = fd.fit(fd.simulate(model, {"d": 0.6, "white": 2}, 150, rng=0), model, likelihood=likelihood)
+    plain, doubled = fit.test({name: 0.3}, method="chi2"), fit.test({f"2 * {name}": 0.6}, method="chi2")
+    assert doubled.statistic == pytest.approx(plain.statistic, abs=1e-4)

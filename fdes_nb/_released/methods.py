@@ -11,7 +11,7 @@ from ..significance import method
 from ..significance.exact_test import ExactMethod
 from ..significance.procedures import METHODS, Procedure
 from ..significance.pvalues import Options, Reference
-from ..significance.saddlepoint_methods import FDES, Exponential, Integral
+from ..significance.saddlepoint_methods import FDES, Exponential, ByDensity
 from ..significance.statistics import Sample, Statistic
 from .estimators import StandsFor
 
@@ -62,6 +62,6 @@ def _through_estimate(statistic: Statistic, sample: Sample) -> Array:
 
 
 def lost_tail(self: Procedure, sample: Sample) -> tuple[float, float]:
-    if isinstance(self.method, Integral):
+    if isinstance(self.method, ByDensity):
         return self.method.lost_tail(sample, self.alternative)
     return math.inf, 0.0

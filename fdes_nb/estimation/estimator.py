@@ -175,7 +175,7 @@ class Estimator(ABC):
         "A few starts (S, T, k) for each series: the chart's, or the best of those if it has many."
         if len(chart.starts) <= MOST_DIPS:
             return np.tile(chart.starts, (len(data), 1, 1))
-        return dips_among(self.surface(data, chart.starts).T, chart)
+        return dips_among(self.surface(data, chart.theta(chart.starts)).T, chart)
 
     def estimate(self, data: Array, null: Null | None = None, rough: bool = False) -> Estimate:
         "The global fit to each series' data (S, ·), under `null` if given; `rough` will do for a refit."

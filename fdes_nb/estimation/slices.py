@@ -16,7 +16,10 @@ import numpy as np
 from ..base.arrays import Array, Mask, frozen
 from ..base.combinations import combinations_of
 from ..base.errors import check_number
-from .hypotheses import MARGIN, Chart, Null, chart_of, null_of
+from .hypotheses import MARGIN, Chart, Null, chart_of, null_of, ratio_slopes
+
+# isort: split
+from .hypotheses import ratios_restored, ratios_scaled
 from ..models.arfima import domain_error
 from ..models.boxes import spread_points
 from ..models.model import Model
@@ -85,14 +88,15 @@ class Slice(Chart):
         return False
 
     def theta(self, x: Array) -> Array:
-        return self.plane.imposed(x)
+        return self.plane.imposed(ratios_restored(self.null.model, x))
 
     def coordinates(self, theta: Array) -> Array:
-        return np.clip(theta, self.low, self.high)
+        return np.clip(ratios_scaled(self.null.model, theta), self.low, self.high)
 
     def jacobian(self, x: Array) -> Array:
         k = x.shape[-1]
-        return np.tile((self.theta(np.eye(k)) - self.theta(np.zeros(k))).T, (*x.shape[:-1], 1, 1))
+        slopes = (self.plane.imposed(np.eye(k)) - self.plane.imposed(np.zeros(k))).T
+        return slopes * ratio_slopes(self.null.model, x)[..., None, :]
 
     def admits(self, theta: Array) -> Mask:
         low, high = self.null.model.bounds[:, self.null.tested]
@@ -131,7 +135,10 @@ def _slice_of(null: LinearNull) -> Slice:
         plane = replace(null, values=tuple((null.values + step * inwards).tolist()))
         points = plane.imposed(cloud)
         if len(points := points[_is_inside(model, points)]):
-            low, high = _box_around(plane, points)
+            (low, high), points = (
+                ratios_scaled(model, _box_around(plane, points)),
+                ratios_scaled(model, points),
+            )
             return Slice(
                 null, low, high, (), np.clip(points[: _MOST_STARTS if null.free else 1], low, high), plane
             )

@@ -16,7 +16,6 @@ from numpy.polynomial import chebyshev
 
 from ..base.arrays import Array, Rows
 from ..base.newton import Minimum, by_differences, differences, from_starts, newton_on, positive_inverse
-from .global_fit import dips_among
 from .hypotheses import Chart
 
 if TYPE_CHECKING:
@@ -216,15 +215,6 @@ def _finished(objective: Objective, ends: Minimum, error: Array, rough: bool) ->
             whole[doubtful] = part
 
 
-def _starts(objective: Objective) -> Array:
-    "The estimator's starts, (S, T, free). Those of a sum are judged at the ratios that they stand for."
-    estimator, data, stretch = objective
-    chart = stretch.chart
-    if chart.null.model.ratios:
-        return stretch.u(dips_among(estimator.surface(data, chart.theta(chart.starts)).T, chart))
-    return stretch.u(estimator.starts(data, chart))
-
-
 def search(objective: Objective, rough: bool) -> Minimum:
     "The ends (S, T, ...) of descents from the estimator's starts, in the coordinates of the chart."
     estimator, data, stretch = objective
@@ -235,11 +225,11 @@ def search(objective: Objective, rough: bool) -> Minimum:
     on_grid = chart.is_box and (free == 1 or free == 2 and rough and len(data) >= _MANY)
     values = estimator.surface(data, stretch.nodes[1]) if on_grid else np.array(np.inf)
     if not np.isfinite(values).all():
-        u = _starts(objective)
+        u = stretch.u(estimator.starts(data, chart))
         return stretch.in_chart(from_starts(objective.value, objective.derivatives, u, **objective.options))
     u = stretch.nodes[0][values.argmin(0), None]
     if free > 1 or len(chart.starts) > 1:
-        u = np.concatenate([u, _starts(objective)], axis=1)
+        u = np.concatenate([u, stretch.u(estimator.starts(data, chart))], axis=1)
     interpolant = _interpolant(values, stretch.sizes)
     ends = from_starts(interpolant.value, interpolant.derivatives, u, **_IN_CUBE, tolerance=1e-9)
     _finished(objective, ends, objective.scale * interpolant.error, rough)
