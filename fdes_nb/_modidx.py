@@ -1073,6 +1073,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                            'fdes_nb/estimation/time_domain.py'),
                                                 'fdes_nb.estimation.time_domain.Restricted._minima': ( 'library/estimation/time_domain.html#restricted._minima',
                                                                                                        'fdes_nb/estimation/time_domain.py'),
+                                                'fdes_nb.estimation.time_domain.Restricted._refitted_nearby': ( 'library/estimation/time_domain.html#restricted._refitted_nearby',
+                                                                                                                'fdes_nb/estimation/time_domain.py'),
                                                 'fdes_nb.estimation.time_domain.Restricted._values': ( 'library/estimation/time_domain.html#restricted._values',
                                                                                                        'fdes_nb/estimation/time_domain.py'),
                                                 'fdes_nb.estimation.time_domain.Restricted._whitened': ( 'library/estimation/time_domain.html#restricted._whitened',

@@ -163,6 +163,14 @@ def test_a_level_study_runs_each_test_on_the_likelihood_that_it_needs():
     assert both == rates(["score chi2"], "debiased") + rates(["lr chi2"], "restricted")
 
 
+@pytest.mark.parametrize("truths", [[0.3] * 4, [1.0] * 4, [0.9, 0.9, -0.3]])
+def test_the_refits_of_long_series_are_their_fits(truths):
+    series = np.array([fd.simulate(NOISE, {"d": d}, 2500, rng=seed) for seed, d in enumerate(truths)])
+    estimator = fd.fit(np.where(np.arange(2500) % 11 == 5, np.nan, series[0]), NOISE).estimator
+    rough, full = (estimator.estimate(estimator.prepare(series), rough=flag).best for flag in (True, False))
+    np.testing.assert_allclose(rough.value, full.value, rtol=0, atol=0.03 / 2500)
+
+
 def test_orders_are_ranked_under_one_likelihood():
     series, models = record(NOISE, {"d": 0.3}, N), [NOISE, fd.FGN()]
     default, debiased = (

@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/library/estimation/time_domain.ipynb #48a475ca
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -15,6 +15,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.backend import compiles
 from ..base.errors import InputError
+from ..base.newton import Minimum
 from ..base.parallel import chunks
 from .compiled import time_domain_ends
 from .debiased import Debiased
@@ -23,7 +24,7 @@ from .frequency_domain import Whittle, whittle_minima
 from .global_fit import MOST_DIPS, Estimate
 from .hypotheses import Chart, Null, chart_of
 from .periodogram import ordinates_of
-from .surfaces import stretch_of
+from .surfaces import search, stretch_of
 from ..solvers.choice import DENSE, has_states, solver_for
 from ..solvers.solver import Whitened
 
@@ -168,8 +169,21 @@ class Restricted(Estimator):
         is_short = self.n <= DENSE or not has_states(self.model)
         return is_simple and is_short and not self.design.has_gaps and compiles("time_domain_kernel", work)
 
+    def _refitted_nearby(self, data: Array, chart: Chart) -> Estimate:
+        "Refits with one free parameter. Long series agree closely, and a narrow grid needs no finishing."
+        u, nodes = (stretch := stretch_of(chart, self.memory_limit)).nodes
+        best, places = self.surface(data[:1], nodes).argmin(), np.concatenate([[[-1.0]], u, [[1.0]]])
+        sides = np.clip([best - 1, best + 3], 0, len(places) - 1)  # two nodes either way, or the very end
+        low, high = stretch.in_chart(Minimum(places[sides], np.zeros(2), np.ones(2, bool))).x
+        ends = search(self.stretched(data, replace(chart, low=low, high=high)), rough=True)
+        is_cut = (ends.x <= low) & (low > chart.low) | (ends.x >= high) & (high < chart.high)
+        return super().estimate(data, chart.null, rough=True) if is_cut.any() else Estimate(chart, ends)
+
     def estimate(self, data: Array, null: Null | None = None, rough: bool = False) -> Estimate:
         chart = chart_of(null or Null(self.model))
+        is_line = chart.is_face and chart.is_box and np.count_nonzero(chart.low < chart.high) == 1
+        if rough and self.n > DENSE and is_line:
+            return self._refitted_nearby(data, chart)
         if rough or not (chart.is_face and self._has_kernel(len(data))):
             return super().estimate(data, null, rough)
         starts = np.tile(chart.starts, (len(data), 1, 1))
