@@ -11,6 +11,7 @@ import io
 import itertools
 import json
 from collections import namedtuple
+from dataclasses import replace
 from functools import cache
 
 import dense
@@ -112,6 +113,17 @@ TERMS = {
     ),
     "shift": Term({"shift": 25}, "--shift 25", {"shift": (T >= 25, 1.0)}),
     "search": Term({"shift": "search"}, "--shift search", {"shift": (T >= 25, 4.0)}),
+    "quadratic": Term(
+        {"detrend": "quadratic"},
+        "--detrend quadratic",
+        {"trend": (T - (N - 1) / 2, 0.02), "acceleration": ((T - (N - 1) / 2) ** 2 / 2, 0.001)},
+    ),
+    "bend": Term({"bend": 25}, "--bend 25", {"trend": (T, 0.02), "bend": (np.maximum(T - 25, 0), -0.03)}),
+    "cycles": Term(
+        {"cycles": [7.5]},
+        "--cycles 7.5",
+        {"cos_7.5": (np.cos(2 * np.pi * T / 7.5), 0.5), "sin_7.5": (np.sin(2 * np.pi * T / 7.5), -0.2)},
+    ),
     "exog": Term({"exog": pd.DataFrame({"z": Z[:N]})}, "--exog z", {"z": (Z, 0.3)}),
     "gaps": Term({}, "", {}, (4, 5, 6, 21, 37, 38, 50)),
 }
@@ -353,6 +365,8 @@ def check_exact(cell, fit, truth, result):
 def by_grid(cell, truth, at_null=True):
     "The c.d.f. of the tested parameter under the method's density, and the point on which that is centred."
     problem, _, x, theta, *_ = truth
+    domain = MODELS[cell.model].model().bounds.T  # all of it, since a density may have a distant second mode
+    problem = replace(problem, noise=replace(problem.noise, box=tuple(map(tuple, domain))))
     data, place = problem.ordinates(x), problem.noise.names.index(*null_in(cell))
     if cell.method == "fdes":
         return problem.marginal(lambda points: problem.log_fdes(points, data), place), theta[place]
