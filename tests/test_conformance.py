@@ -55,6 +55,14 @@ def filtered(lam, d):
     return arfima_spectrum(lam, -0.5, d)
 
 
+def noisy(lam, d, white):
+    return fractional(lam, d) + white / (2 * np.pi)
+
+
+def alternating(lam, sar1):
+    return fractional(lam, 0.2) * 2 * np.pi * arfima_spectrum(2 * lam, sar1, 0)
+
+
 class Own(fd.Model):
     "A user's model that gives no more than it must."
 
@@ -100,6 +108,21 @@ MODELS = {
     "custom": Family(custom_arfima, arfima_spectrum, [(-0.99, 0.99), D], {"ar1": -0.4, "d": 0.2}),
     "own": Family(Own, with_white, [(-0.4, 0.9)], {"d": 0.2}),
     "overriding": Family(Overriding, filtered, [D], {"d": 0.2}),
+    "sum": Family(
+        lambda: fd.ARFIMA(d=0.45) + fd.WhiteNoise(),
+        lambda lam, white: noisy(lam, 0.45, white),
+        [(0, 1e7)],
+        {"white": 0.5},
+        "--d 0.45 --noise white",
+        lambda white: white**-0.5 / (1 + white),
+    ),
+    "product": Family(
+        lambda: fd.ARFIMA(d=0.2) * fd.Seasonal(2),
+        alternating,
+        [ROOT],
+        {"sar1": 0.3},
+        "--d 0.2 --sarma 2,1,0",
+    ),
 }
 LIKELIHOODS = ["whittle", "debiased", "restricted", "exact"]
 
@@ -379,7 +402,10 @@ def check_density(cell, fit, truth, result):
     (cdf, centre), distance = by_grid(cell, truth), abs(fit.params[name] - value)
     slack = 3e-3 if len(truth.theta) == 1 else 4 * result.mc_error + 0.01  # a grid, or a sample
     assert result.pvalue == pytest.approx(1 - cdf(centre + distance) + cdf(centre - distance), abs=slack)
-    if len(truth.theta) == 1:
+    if fit.model.ratios:
+        with pytest.raises(fd.InputError, match="long a tail"):
+            fit.density(name, cell.method)
+    elif len(truth.theta) == 1:
         quantiles = fit.density(name, cell.method, 2000).quantile([0.1, 0.5, 0.9])
         assert by_grid(cell, truth, False)[0](quantiles) == pytest.approx([0.1, 0.5, 0.9], abs=slack)
 
@@ -431,8 +457,8 @@ def test_an_interval_ends_where_the_likelihood_ratio_is_critical(cell):
 def test_a_simulated_interval_ends_where_the_test_starts_to_reject(cell):
     fit, (name,), options = fit_of(cell), null_in(cell), {"method": cell.method, "draws": DRAWS, "rng": SEED}
     interval = fit.confint(name, 0.8, **options)
-    below, above = (fit.test({name: interval.low + step}, **options).pvalue for step in (-1e-3, 1e-3))
-    assert below <= 0.2 < above
+    assert fit.test({name: interval.low + 1e-3}, **options).pvalue > 0.2
+    assert interval.low_is_bound or fit.test({name: interval.low - 1e-3}, **options).pvalue <= 0.2
 
 
 # The other entry points give what `fit` gives. Each value of each axis occurs in the quick cells.
