@@ -74,6 +74,13 @@ def test_a_steep_spectrum_with_gaps_is_estimated_within_its_errors():
     assert abs(z.mean()) < 3 / np.sqrt(40) and 0.7 < z.std() < 1.3
 
 
+def test_the_limit_holds_its_level_on_a_long_steep_record():
+    null, gaps = {"d": 0.8}, np.random.default_rng(0).random(2100) < 0.1
+    (rate,) = fd.level_study(NOISE, null, 2100, null, ["lr chi2"], 1000, 0, 1, gaps=gaps).rate
+    assert abs(rate - 0.05) < 3 * np.sqrt(0.05 * 0.95 / 1000)
+    assert fd.fit(record(NOISE, null, 2100), NOISE).compare(null).query("report").method.item() == "chi2"
+
+
 def test_a_model_without_states_gives_the_fit_of_its_twin_that_has_them():
     series = record(fd.ARFIMA(1, d=0), {"ar1": 0.6}, 2200, 0.02)
     twin = fd.CustomModel(lambda lam, ar1: 1 / (1 - 2 * ar1 * np.cos(lam) + ar1**2), {"ar1": (0, 0.9)})

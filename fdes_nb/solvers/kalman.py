@@ -119,7 +119,7 @@ class Kalman(Solver):
         if by_value.any():
             others = value_table(self.states, self._steps[0], self.n)
             table[by_value], own[by_value] = (each[by_value] for each in others)
-        return table, own, 1.0 - by_value
+        return table, own, np.where(by_value, 0.0, 1.0)
 
     @cached_property
     def _of_changes(self) -> tuple[Array, Array, Array]:
@@ -160,7 +160,7 @@ class Kalman(Solver):
         if self._compiles("sweep_kernel", arrays[0].shape[1]):
             kernels.kalman.sweep_kernel(*arrays, feedback, result := np.empty(arrays[0].shape))
         else:
-            result = sweep(*arrays, feedback)  # type: ignore[call-arg]
+            result = sweep(arrays[0], reads, decays, writes, feedback)
         return result.T.reshape(values.shape)
 
     def whiten(self, values: Array) -> Array:
