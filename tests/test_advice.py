@@ -120,6 +120,11 @@ MENDED = {
     ],
     "refitted": [asking(GAPPY, {"d": 0}, method="fdes")],
     "changing variance": [Call(LOUDER, LINEAR, "trend")],
+    "standard error": [
+        Call(fd.simulate(M, {"d": 0.9}, 300, rng=0)),
+        Call(E[:60], {"seasonal": 4, "detrend": "quadratic", "likelihood": "whittle"}),
+    ],
+    "zero variance": [asking(MEMORY, {"white": 0}, {"model": M + fd.WhiteNoise()}, method="chi2")],
     "position_not_year": [Call(DAYS, {"shift": 1999})],
 }
 
@@ -141,6 +146,10 @@ BY_HAND = {
         Call(pd.Series(E), {"exog": pd.Series(line(40), T + 5)}),
         lambda call, _: replace(call, options={"exog": call.options["exog"].to_numpy()}),
     ),
+    "vanished": (
+        Call(autoregression(0.5, n=300).cumsum(), {"model": fd.WhiteNoise() + fd.RandomWalk()} | RESTRICTED),
+        lambda call, _: replace(call, options={"model": fd.RandomWalk()} | RESTRICTED),
+    ),
     "uneven_labels": (Call(JUMBLED), lambda call, _: replace(call, x=call.x.to_numpy())),
 }
 
@@ -150,6 +159,8 @@ FACTS = {
     "boundary": Call(NILE, {"model": fd.ARFIMA(d=(0, 0.3))}),
     "second minimum": Call(autoregression(0.3, n=100), {"model": fd.ARFIMA(1, 1)}),
     "no constant": Call(NILE, LINEAR, "confint", {"name": "const"}),
+    "band": asking(NILE, {"trend": 0}, LINEAR | {"band": (3, 100)}),
+    "unobserved_season": Call(np.where(T % 7 == 3, np.nan, E), {"seasonal": 7}, "forecast", {"steps": 7}),
     "repeated_label": Call(pd.Series(E, ["a", "b", "c"] * 100)),
 }
 # These report a search or a grid that failed, which no input here provokes. They have no remedy.
@@ -158,6 +169,8 @@ FAILED_SEARCHES = {"unsettled", "unsettled null", "missed minimum", "failed refi
 PASSED_ON = {"left out", "not tried", "unanswered"}
 # These are warnings on how labels were read, which no result keeps.
 ON_LABELS = {"transposed", "columns_by_position"}
+# These come from no fit. The tests of the reader and of the model-free estimates raise them.
+ELSEWHERE = {"code", "filled", "time", "short"}
 
 NARROW = {"model": fd.ARFIMA(d=(0, 0.5))}
 REFUSED = [
@@ -202,10 +215,11 @@ def test_every_code_of_a_note_has_a_case():
         code = call.args[1] if len(call.args) > 1 else None
         if isinstance(code := constants.get(getattr(code, "id", ""), code), ast.Constant):
             remedies[code.value] = remedies.get(code.value) or bool(call.keywords or call.args[2:])
-    assert set(remedies) == {*MENDED, *BY_HAND, *FACTS, *FAILED_SEARCHES, *PASSED_ON, *ON_LABELS}
+    assert set(remedies) == {*MENDED, *BY_HAND, *FACTS, *FAILED_SEARCHES, *PASSED_ON, *ON_LABELS, *ELSEWHERE}
     assert {code for code, has_remedy in remedies.items() if has_remedy} == {
         *MENDED,
         *PASSED_ON,
+        *ELSEWHERE - {"short"},
         "outlier",
         "transposed",
     }

@@ -1,5 +1,6 @@
 """The PDO case against an independent implementation, at the tolerances that its file states."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -103,7 +104,9 @@ def test_quadrature_of_our_density_gives_the_fdes_blocks(fitted, expected, taper
     for entry in ENTRIES:
         result = fdes_test(fit, entry, draws=19, rng=0)
         values = fdes.as_null(
-            statistic_of(result.statistic_name), fit._sample(null_of(fit.model, result.null)), points
+            statistic_of(result.statistic_name),
+            replace(fit._sample, null=null_of(fit.model, result.null)),
+            points,
         )
         pvalue = weights[values >= result.statistic].sum()
         assert pvalue == pytest.approx(block[entry]["pvalue"], abs=3e-3 if entry == COMPOSITE else 5e-4)

@@ -18,10 +18,15 @@ ENTRIES = [cell for cell in CELLS if "reference(" in "".join(cell["source"])]
 CLASSES = [name for name in fd.__all__ if inspect.isclass(resolve(name))]
 
 
+def is_adapter(member):
+    return "._released" in getattr(getattr(member, "fget", None), "__module__", "")
+
+
 def ours(thing):
     "The public members that the package, and not pandas or Python, gave to a class."
     bases = [base for base in thing.__mro__ if base.__module__.startswith("fdes_nb")]
-    return sorted({name for base in bases for name in vars(base) if not name.startswith("_")})
+    found = {name for base in bases for name, member in vars(base).items() if not is_adapter(member)}
+    return sorted(name for name in found if not name.startswith("_"))
 
 
 METHODS = [f"{c}.{m}" for c in CLASSES for m in ours(resolve(c)) if inspect.isfunction(resolve(f"{c}.{m}"))]
@@ -60,6 +65,7 @@ def test_a_class_describes_its_parameters_or_its_attributes(name):
         assert described(name, "param") == sorted(inspect.signature(thing).parameters)
         return
     fields = [field.name for field in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
+    fields += vars(thing()) if issubclass(thing, Exception) else []
     attributes = {each for each in [*fields, *ours(thing)] if f"{name}.{each}" not in METHODS}
     assert described(name, "attribute") == sorted(each for each in attributes if each[0] != "_")
 

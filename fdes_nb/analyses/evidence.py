@@ -30,7 +30,7 @@ def linear_parts(model: Model, n: int) -> tuple[Array, Array] | None:
     offset, terms = model.compiled.linear_terms(fourier_frequencies(n))
     return offset, terms.T.copy()
 
-# %% ../../nbs/library/analyses/evidence.ipynb #536441d1
+# %% ../../nbs/library/analyses/evidence.ipynb #382dc3f7
 @dataclass(frozen=True, eq=False)
 class Evidence:
     "A `sample` of S fitted series, and the `mean` that was removed from them."
@@ -84,7 +84,7 @@ class Evidence:
             return self.spectra[1].mean(1)
         return self.estimator.variance(self.sample.data, self.theta)
 
-
+# %% ../../nbs/library/analyses/evidence.ipynb #0a2c5552
 Check = Callable[[Evidence], Mapping[int, Note]]
 
 

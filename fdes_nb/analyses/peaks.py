@@ -17,9 +17,8 @@ from fdes_nb.base.errors import InputError
 from fdes_nb.base.notes import Note
 from fdes_nb.estimation.periodogram import fourier_frequencies, ordinates_of
 from fdes_nb.terms.cycles import cycles_of, seasons_hold
-from fdes_nb.terms.term import Seasons
 
-# %% ../../nbs/library/analyses/peaks.ipynb #6c9f088e
+# %% ../../nbs/library/analyses/peaks.ipynb #1b78ed4b
 CYCLE = "cycle"  # the code of the note
 _BAND = 8  # ordinates on each side of the peak
 _NOISE = 6  # an ordinate passes this multiple of its mean once in 400
@@ -27,7 +26,7 @@ _HIGH = 10  # and one of a band's passes this once in 1,000
 _TRACE = 0.01  # a share of the peak that is left by rounding and leakage
 _BROAD = 0.25  # the share of a band's power that a line leaves, at the least, of a cycle that wanders
 
-
+# %% ../../nbs/library/analyses/peaks.ipynb #15f7e714
 @dataclass(frozen=True, eq=False)
 class Peak:
     "One near the Fourier frequency `j` in a `row` of the evidence. A `steep` series is seen in its changes."
@@ -90,7 +89,7 @@ class Peak:
         ratios, share = after / fitted, after[band].sum() / self.ordinates(self.values)[band].sum()
         return bool(share > _BROAD and ratios[band].max() > _HIGH * np.median(ratios) / np.log(2))
 
-# %% ../../nbs/library/analyses/peaks.ipynb #658f677a
+# %% ../../nbs/library/analyses/peaks.ipynb #ec0c13e2
 def _line_note(peak: Peak) -> Note | None:
     "The advice to add a period to whatever `cycles` the fit has, unless it cannot be told from those."
     mean, n = peak.evidence.mean, peak.evidence.estimator.n
@@ -114,9 +113,10 @@ def cycle_note(peak: Peak) -> Note | None:
     if evidence.residuals is None:
         return Note(text, CYCLE)
     count = timeline.season_for(period, evidence.estimator.design.observed)
-    in_use = [term.period for term in evidence.mean.terms if isinstance(term, Seasons)]
+    in_use = [term.seasons for term in evidence.mean.terms]
     is_new = count and not any(seasons_hold(wave, count, n) for wave in evidence.mean.waves)
-    if count and is_new and all(count % each == 0 for each in in_use) and peak.is_seasonal(count):
+    can_replace = count in timeline.calendar.cycles or all((count or 1) % each == 0 for each in in_use)
+    if count and is_new and can_replace and peak.is_seasonal(count):
         return Note(
             f"{text}; if it is seasonal, give each season a mean (seasonal={count})", CYCLE, seasonal=count
         )

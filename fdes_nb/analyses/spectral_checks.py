@@ -145,7 +145,8 @@ def _neighbours(m: int) -> Array:
 def _chances(ordinates: Array) -> Array:
     "For each ordinate, the chance of standing so high above its neighbours if the spectrum is flat there."
     around, count = _sum_beside(ordinates), _neighbours(ordinates.shape[-1])
-    chances = (around / (around + ordinates + 1e-300)) ** count
+    around = around + 1e-20 * ordinates.max(-1, keepdims=True) + 1e-300  # rounding is no peak
+    chances = (around / (around + ordinates)) ** count
     chances[:, : _FIRST_CYCLE - 1] = 1
     return chances
 

@@ -7,7 +7,7 @@ __all__ = ['SIZES', 'fourier_frequencies', 'detrended', 'ordinates_of', 'cosine_
            'checked_ordinates', 'plot_periodogram', 'Periodogram', 'periodogram']
 
 # %% ../../nbs/method/101_periodogram.ipynb #50643487
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -155,7 +155,7 @@ class Periodogram(Report):
     n: int
     frequencies: Array
     ordinates: Array
-    _timeline: Timeline | None = None
+    _timeline: Timeline | None = field(default=None, repr=False)
 
     def summary(self) -> Summary:
         timeline = self._timeline or Timeline.of(pd.RangeIndex(self.n))

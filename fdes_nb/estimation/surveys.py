@@ -23,11 +23,11 @@ from ..models.model import Model
 from ..models.simulation import simulate
 from ..terms.regressors import Design
 
-# %% ../../nbs/library/estimation/surveys.ipynb #b77d543b
+# %% ../../nbs/library/estimation/surveys.ipynb #74e9ad4f
 FRACTIONAL = ARFIMA(d=(-2, 3))
 _TRIED = (-0.45, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 
-
+# %% ../../nbs/library/estimation/surveys.ipynb #875dd5f7
 @dataclass(frozen=True, eq=False)
 class Survey:
     "A series' `values`, with NaN in its gaps, and the `design` of its mean."

@@ -121,8 +121,9 @@ def memory_estimates(x: Any, m: int | None = None, *, seasonal: int | None = Non
     Examples
     --------
     >>> import fdes_nb as fd
-    >>> print(fd.memory_estimates(fd.datasets.nile()).table.d["local_whittle"].round(2))
-    0.4
+    >>> x = fd.simulate(fd.ARFIMA(), {"d": 0.3}, 500, rng=0)
+    >>> print(fd.memory_estimates(x).table.d["local_whittle"].round(2))
+    0.28
     """
     survey, notes = _surveyed(x, m, seasonal)
     n = len(survey.values)

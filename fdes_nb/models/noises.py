@@ -51,8 +51,8 @@ class RandomWalk(FractionalModel):
     --------
     >>> import fdes_nb as fd
     >>> level = fd.WhiteNoise() + fd.RandomWalk()
-    >>> print(fd.fit(fd.datasets.nile(), level, likelihood="restricted").params["walk"].round(3))
-    0.097
+    >>> level.names
+    ('walk',)
     """
 
     d, label, _call = 1.0, "walk", "RandomWalk()"

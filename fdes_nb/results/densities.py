@@ -35,25 +35,24 @@ def plot_density(density: "Density", ax: "Axes | None" = None) -> "Axes":
 class Density(Report):
     """The sampling density of one estimator, as `Fit.density` returns it.
 
-        Attributes
-        ----------
-        grid, pdf, cdf : ndarray
-            Evenly spaced values of the estimate, with the density and the c.d.f. at each.
-        name, estimate, method
-            The parameter, its estimate, and how the density was found.
-        failed : int or None
-            How many refits did not converge. They are kept.
-        notes : tuple of str
-            The reasons to doubt it.
+    Attributes
+    ----------
+    grid, pdf, cdf : ndarray
+        Evenly spaced values of the estimate, with the density and the c.d.f. at each.
+    name, estimate, method
+        The parameter, its estimate, and how the density was found.
+    failed : int or None
+        How many refits did not converge. They are kept.
+    notes : tuple of str
+        The reasons to doubt it.
 
-        Examples
-        --------
-        >>> import fdes_nb as fd
-    from fdes_nb.base.style import COLOURS
-        >>> fit = fd.fit(fd.datasets.nile(), fd.ARFIMA())
-        >>> density = fit.density("d")
-        >>> print(f"{density.grid[density.pdf.argmax()]:.2f}")
-        0.43
+    Examples
+    --------
+    >>> import fdes_nb as fd
+    >>> fit = fd.fit(fd.datasets.nile(), fd.ARFIMA())
+    >>> density = fit.density("d")
+    >>> print(f"{density.grid[density.pdf.argmax()]:.2f}")
+    0.43
     """
 
     name: str
@@ -68,23 +67,22 @@ class Density(Report):
     def quantile(self, q: Any) -> Any:
         """The density's quantiles.
 
-                Parameters
-                ----------
-                q : float or array
-                    Probabilities.
+        Parameters
+        ----------
+        q : float or array
+            Probabilities.
 
-                Returns
-                -------
-                float or ndarray
-                    The values below which those shares of the density lie.
+        Returns
+        -------
+        float or ndarray
+            The values below which those shares of the density lie.
 
-                Examples
-                --------
-                >>> import fdes_nb as fd
-        from fdes_nb.base.style import COLOURS
-                >>> fit = fd.fit(fd.datasets.nile(), fd.ARFIMA())
-                >>> fit.density("d").quantile([0.025, 0.975]).round(2)
-                array([0.2 , 0.56])
+        Examples
+        --------
+        >>> import fdes_nb as fd
+        >>> fit = fd.fit(fd.datasets.nile(), fd.ARFIMA())
+        >>> fit.density("d").quantile([0.025, 0.975]).round(2)
+        array([0.2 , 0.56])
         """
         return np.interp(as_numbers(q, "q", 0, 1), self.cdf, self.grid)
 
@@ -103,24 +101,23 @@ class Density(Report):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the density in its method's colour.
 
-                Parameters
-                ----------
-                ax : matplotlib.axes.Axes, optional
-                    Where to draw; by default, on a new figure.
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, on a new figure.
 
-                Returns
-                -------
-                matplotlib.axes.Axes
-                    The axes that were drawn on.
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
 
-                Examples
-                --------
-                >>> import fdes_nb as fd
-        from fdes_nb.base.style import COLOURS
-                >>> fit = fd.fit(fd.datasets.nile(), fd.ARFIMA())
-                >>> ax = fit.density("d").plot()
-                >>> ax.get_xlabel()
-                'estimate of d'
+        Examples
+        --------
+        >>> import fdes_nb as fd
+        >>> fit = fd.fit(fd.datasets.nile(), fd.ARFIMA())
+        >>> ax = fit.density("d").plot()
+        >>> ax.get_xlabel()
+        'estimate of d'
         """
         return plot_density(self, ax)
 

@@ -38,8 +38,9 @@ class MemoryEstimates(Report):
     Examples
     --------
     >>> import fdes_nb as fd
-    >>> fd.memory_estimates(fd.datasets.nile()).table.m.tolist()
-    [19, 19, 10, 12]
+    >>> x = fd.simulate(fd.ARFIMA(), {"d": 0.3}, 500, rng=0)
+    >>> fd.memory_estimates(x).table.m.tolist()
+    [56, 56, 22, 12]
     """
 
     notes: tuple[str, ...]
@@ -78,7 +79,8 @@ class MemoryEstimates(Report):
         Examples
         --------
         >>> import fdes_nb as fd
-        >>> fd.memory_estimates(fd.datasets.nile()).plot().get_xlabel()
+        >>> x = fd.simulate(fd.ARFIMA(), {"d": 0.3}, 500, rng=0)
+        >>> fd.memory_estimates(x).plot().get_xlabel()
         'bandwidth m'
         """
         n, table = len(self._values), self._table

@@ -18,8 +18,9 @@ from ..base.parallel import spread
 from ..estimation.estimator import Equation, kernel_cost, row_cost
 from ..estimation.frequency_domain import Whittle
 from ..models.model import Model
-from .empirical import Tilt, log_density, solve_saddlepoint
-from .empirical_likelihood import divergence_from, solve_tilt
+from . import empirical, empirical_likelihood
+from .empirical import Tilt, log_density
+from .empirical_likelihood import divergence_from
 from .exponential import exponential_legendre, exponential_log_density
 
 # %% ../../nbs/library/saddlepoint/fast.ipynb #89f064f1
@@ -27,8 +28,8 @@ def fast_tilt(psi: Array, gamma: float = 0.0, target: Array | None = None) -> Ti
     "The multiplier and the Cressie–Read divergence for each set of scores (R, m, k)."
     if not compiles("tilt_kernel", 4 * psi.size):
         if gamma == 0 and target is None:
-            return solve_saddlepoint(psi)
-        return solve_tilt(psi, gamma, target)
+            return empirical.solve_saddlepoint(psi)
+        return empirical_likelihood.solve_tilt(psi, gamma, target)
     multiplier, minimum = np.empty((len(psi), psi.shape[2])), np.empty(len(psi))
     goal = np.zeros_like(multiplier) if target is None else for_kernel(target)
     kernels.tilting.tilt_kernel(for_kernel(psi.swapaxes(1, 2)), goal, float(gamma), multiplier, minimum)

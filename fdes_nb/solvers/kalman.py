@@ -167,6 +167,9 @@ class Kalman(Solver):
         columns = values.reshape(1, -1, len(self.times))
         return self._filtered(self._of_changes, columns)[0].reshape(values.shape)
 
+    def errors(self, values: Array) -> Array:
+        return self.whiten(values) * np.sqrt(self._factor[3])
+
     def pull_back(self, values: Array) -> Array:
         loads, decays, gains, variances = (each[::-1] for each in self._factor)
         pulled = self._swept(values[..., ::-1] / np.sqrt(variances), -gains, decays, loads, feedback=True)

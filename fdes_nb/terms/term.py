@@ -56,6 +56,11 @@ class Term(ABC):
         "Its coefficients that change the slope of the trend, each with what a sentence calls it."
         return {}
 
+    @property
+    def seasons(self) -> int:
+        "How many seasons it gives a mean of their own."
+        return 1
+
     def waves(self) -> tuple["Wave", ...]:
         "Its pairs of a cosine and a sine."
         return ()
@@ -117,6 +122,10 @@ class Seasons(Term):
     period: int
     absent: tuple[int, ...] = ()
     is_listed = False
+
+    @property
+    def seasons(self) -> int:
+        return self.period
 
     def columns(self, timeline: Timeline, positions: Rows) -> Mapping[str, Any]:
         seasons = timeline.seasons(self.period, positions)

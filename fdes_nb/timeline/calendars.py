@@ -131,8 +131,8 @@ class Calendar:
         return self.later(origins, positions - origins)
 
     def seasons(self, period: int, positions: Rows) -> Rows:
-        "The season of each position, from 0."
-        stretch = period / (self.steps_a_year or period) if self._is_yearly(period) else 1
+        "The season of each position, from 0. Weeks and days keep to the year; longer steps are counted."
+        stretch = period / (self.steps_a_year or period) if period > 24 and self._is_yearly(period) else 1
         return np.round(positions * stretch).astype(np.intp) % period
 
     def find(self, time: Any) -> int | None:
