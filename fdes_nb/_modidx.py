@@ -3513,6 +3513,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                  'fdes_nb.studies.standard_errors.slope_coverage': ( 'studies/standard_errors.html#slope_coverage',
                                                                                                      'fdes_nb/studies/standard_errors.py')},
             'fdes_nb.studies.terms': { 'fdes_nb.studies.terms._cells': ('studies/terms.html#_cells', 'fdes_nb/studies/terms.py'),
+                                       'fdes_nb.studies.terms.sum_rates': ('studies/terms.html#sum_rates', 'fdes_nb/studies/terms.py'),
                                        'fdes_nb.studies.terms.term_rates': ('studies/terms.html#term_rates', 'fdes_nb/studies/terms.py')},
             'fdes_nb.studies.wald': { 'fdes_nb.studies.wald.Variant': ('studies/wald.html#variant', 'fdes_nb/studies/wald.py'),
                                       'fdes_nb.studies.wald.Variant.outcomes': ( 'studies/wald.html#variant.outcomes',

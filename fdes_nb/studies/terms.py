@@ -14,12 +14,14 @@ from ..inference.levels import level_study
 from ..models.arfima import ARFIMA
 from .cells import Cell, Study, crossed
 
-# %% ../../nbs/studies/11_terms.ipynb #df6ca6ff
+# %% ../../nbs/studies/11_terms.ipynb #ad813426
 TESTS: dict[str, tuple[dict[str, Any], dict[str, float]]] = {
     "acceleration": ({"detrend": "quadratic"}, {"acceleration": 0}),
     "known bend": ({"bend": 60}, {"bend": 0}),
     "searched bend": ({"bend": "search"}, {"bend": 0}),
     "cycle": ({"cycles": 12.5}, {"cos_12.5": 0, "sin_12.5": 0}),
+    "trend and shift": ({"detrend": "linear", "shift": 60}, {"trend": 0, "shift": 0}),
+    "trend + bend": ({"bend": 60}, {"trend + bend": 0}),
 }
 
 
@@ -37,4 +39,15 @@ def _cells(*terms: str) -> list[Cell]:
 GIVEN = Study("terms_given", _cells("acceleration", "known bend"), term_rates, runs=4000)
 CYCLE = Study("terms_cycle", _cells("cycle"), term_rates, runs=1000)
 SEARCHED = Study("terms_searched", _cells("searched bend"), term_rates, runs=500)
-STUDIES = [GIVEN, CYCLE, SEARCHED]
+JOINT = Study("terms_joint", _cells("trend and shift", "trend + bend"), term_rates, runs=1000)
+
+# %% ../../nbs/studies/11_terms.ipynb #2e9ce37e
+def sum_rates(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
+    "How often the true sum of two AR coefficients is rejected."
+    truth, null = {"ar1": 0.5, "ar2": cell["sum"] - 0.5}, {"ar1 + ar2": cell["sum"]}
+    table = level_study(ARFIMA(2, d=0), truth, cell["n"], null, None, runs, seed, 1, draws=19)
+    return pd.DataFrame(table)[["rate", "low", "high"]].head(1).assign(runs=runs)
+
+
+AR_SUM = Study("terms_ar_sum", crossed(sum=[0.5, 0.95], n=[100]), sum_rates, runs=500)
+STUDIES = [GIVEN, CYCLE, SEARCHED, JOINT, AR_SUM]
