@@ -24,7 +24,6 @@ from tools.cells import (
     set_off_maths,
     shows_source,
 )
-
 from tools.run_notebooks import DATA
 
 OPENING = re.compile(r"# (?P<title>[^\n]+)\s*(?P<summary>(?:^>[^\n]*\n?)*)(?P<rest>.*)", re.M | re.S)

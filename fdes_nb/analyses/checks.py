@@ -83,8 +83,8 @@ def vanished(evidence: Evidence) -> dict[int, Note]:
         first.model.log_spectrum(evidence.theta[:, first.places], evidence.frequencies) - evidence.log_f
     )
     text = (
-        f"the first part of the sum, {first.model}, has vanished, so its parameters, sigma2 and the size of the "
-        "variance ratios mean nothing, though the components hold; drop it, or put another part first"
+        f"the first part of the sum, {first.model}, has vanished, so its parameters, sigma2 and the size of "
+        "the variance ratios mean nothing, though the components hold; drop it, or put another part first"
     )
     return where(log_shares.max(1) < np.log(_UNSEEN), Note(text, "vanished"))
 

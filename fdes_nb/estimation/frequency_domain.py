@@ -40,9 +40,9 @@ def singular(model: Model, n: int) -> Mask:
         return np.zeros((n - 1) // 2, bool)
     (low, high), lam = model.box, fourier_frequencies(n)
     points = low + np.array([[0.97], [0.83], [0.17], [0.03]]) * (high - low)
-    offsets = 2 * np.pi / n * np.array([-0.25, 0.25]), [1e-7]  # never the pole itself
-    beside, on = (np.mean([model.log_spectrum(points, lam + x) for x in each], 0) for each in offsets)
-    sharp = np.abs(on - beside) > np.log(2)
+    offsets = 1e-7, -1.5 / n, 1.5 / n  # never a pole itself
+    on, *beside = (model.log_spectrum(points, lam + offset) for offset in offsets)
+    sharp = (on - np.maximum(*beside) > np.log(2)) | (np.minimum(*beside) - on > np.log(2))
     return (sharp[0] & sharp[1]) | (sharp[2] & sharp[3])
 
 # %% ../../nbs/library/estimation/frequency_domain.ipynb #1769f7e3
