@@ -2832,6 +2832,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                            'fdes_nb.significance.fdes.Cloud.distribution': ( 'method/fdes.html#cloud.distribution',
                                                                                              'fdes_nb/significance/fdes.py'),
                                            'fdes_nb.significance.fdes.Target': ('method/fdes.html#target', 'fdes_nb/significance/fdes.py'),
+                                           'fdes_nb.significance.fdes._ends_in_spike': ( 'method/fdes.html#_ends_in_spike',
+                                                                                         'fdes_nb/significance/fdes.py'),
                                            'fdes_nb.significance.fdes._passes': ( 'method/fdes.html#_passes',
                                                                                   'fdes_nb/significance/fdes.py'),
                                            'fdes_nb.significance.fdes._stretched': ( 'method/fdes.html#_stretched',

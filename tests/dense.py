@@ -42,10 +42,9 @@ def rule(ends, order):
 
 
 LOWEST = 1e-9
-NODES, WEIGHTS = legendre(
-    np.r_[np.geomspace(LOWEST, 0.1, 14), np.linspace(0.1, 3.04, 20)[1:], np.pi - np.array([1e-2, 1e-3, 0])],
-    10,
-)
+NEAR = np.geomspace(1e-5, 0.04, 6)  # the panels narrow towards the peaks that a seasonal root can make
+PANELS = np.geomspace(LOWEST, 0.1, 14), np.linspace(0.1, 3.04, 20), np.pi / 2 - NEAR, np.pi / 2 + NEAR
+NODES, WEIGHTS = legendre(np.unique(np.r_[*PANELS, np.pi - NEAR, np.pi]), 10)
 
 
 @cache

@@ -115,6 +115,15 @@ MENDED = {
         )
     ],
     "weights": [asking(MEMORY, {"d": 0}, {"model": fd.ARFIMA(1, 1)}, method="fdes")],
+    "spike": [
+        asking(
+            E[:30],
+            {"ar1": 0.3},
+            {"model": fd.ARFIMA(1, d=0), "likelihood": "debiased", "detrend": "quadratic"},
+            method="fdes",
+            draws=1000,
+        )
+    ],
     "lost tail": [
         asking(E, {"d": 0.03}, {"model": fd.ARFIMA(d=(0, 0.5))}, method="fdes", alternative="greater")
     ],

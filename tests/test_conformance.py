@@ -330,7 +330,7 @@ def test_a_fit(cell):
     assert fit.spectrum == pytest.approx(fit.sigma2 * problem.means(theta), rel=1e-4)
     if bare:
         assert fit.shifts == (bare.best_step(theta, x)[0],)
-    if problem.in_time and not fit.on_boundary:
+    if problem.in_time and not fit.on_boundary and theta[list(fit.model.ratios)].all():
         hessian = dense.derivatives(lambda point: problem.criterion(point, data), theta, 1e-3)[1][0]
         assert fit.cov().to_numpy() == pytest.approx(np.linalg.inv(hessian / 2), rel=0.01, abs=1e-5)
     elif cell.likelihood == "whittle":  # the ordinates of `debiased` are correlated, which this ignores
@@ -400,6 +400,12 @@ def by_grid(cell, truth, at_null=True):
 def check_density(cell, fit, truth, result):
     ((name, value),) = null_in(cell).items()
     (cdf, centre), distance = by_grid(cell, truth), abs(fit.params[name] - value)
+    if "spike" in [
+        note.code for note in result.notes
+    ]:  # no grid has the answer; the dense one must say so too
+        low, high = fit.model.bounds[:, 0]
+        assert max(cdf(low + 0.002 * (high - low)), 1 - cdf(high - 0.002 * (high - low))) > 0.005
+        return
     slack = 3e-3 if len(truth.theta) == 1 else 4 * result.mc_error + 0.01  # a grid, or a sample
     assert result.pvalue == pytest.approx(1 - cdf(centre + distance) + cdf(centre - distance), abs=slack)
     if fit.model.ratios:

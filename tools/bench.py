@@ -181,7 +181,8 @@ def against_numpy() -> Iterator[Row]:
     points = rng.multivariate_normal(fit.params, fit.cov("sandwich"), 20_000)
     points, numbers = points[AR1.contains(points)][:10_000], rng.normal(size=(10_000, fit.estimator.m))
     compiled, work = timer(lambda: fit.log_density(points), 3), "log_density, 10,000 points, n = 103"
-    plain = timer(lambda: empirical.log_density(fit.estimator, fit.data, points))
+    equation = fit.estimator.equation("the density")
+    plain = timer(lambda: empirical.log_density(equation, fit.data, points))
     yield Row(work, "times faster than batched NumPy", ratio(plain, compiled), at_least=12)
     yield Row(
         work, "times one np.exp", ratio(compiled, timer(partial(np.exp, numbers, out=numbers.copy()), 10)), 30

@@ -80,6 +80,11 @@ def proposal_for(target: Target, options: Options) -> Proposal:
 _COARSE = 100  # a cell with this many times its even share: a narrow peak on a very wide domain
 
 
+def _ends_in_spike(weights: Array) -> bool:
+    "Whether an end cell holds much of the mass, and far more than its neighbour."
+    return bool(np.any(weights[[0, -1]] > np.maximum(0.01, 1.5 * weights[[1, -2]])))
+
+
 def _stretched(target: Target, axis: Array) -> tuple[Array, Array]:
     "As many cells as `axis` has, over the same span but finer near the main mode, and the mass in each."
     (centre,), ((variance,),) = target.modes[0]
@@ -104,25 +109,29 @@ class Cloud(NamedTuple):
     weights: Array
     draws: int
     grid: bool
+    has_spike: bool = False
 
     def distribution(self, values: Array) -> WeightedDraws:
         "The distribution of a function with these `values` at the points."
         order = np.argsort(values)
-        return WeightedDraws(frozen(values[order]), frozen(self.weights[order]), self.draws, self.grid)
+        sorted_pairs = frozen(values[order]), frozen(self.weights[order])
+        return WeightedDraws(*sorted_pairs, self.draws, self.grid, self.has_spike)
 
 
 def cloud_of(target: Target, options: Options) -> Cloud:
     "The density as weighted points: a grid for one parameter, and an importance sample for more."
     grid = len(target.equation.model.names) == 1 and options.proposal == "adaptive"
+    has_spike = False
     if grid:
         (axis,), weights = on_grid(target, options.draws)
-        points = axis[:, None]
-        if weights.max() > _COARSE / options.draws:
+        points, is_fine = axis[:, None], (axis[1] - axis[0]) ** 2 < target.modes[0][1].item()
+        has_spike = is_fine and _ends_in_spike(weights)
+        if weights.max() > _COARSE / options.draws or not is_fine:
             points, weights = _stretched(target, axis)
     else:
         cost, proposal = kernel_cost(target.equation), proposal_for(target, options)
         points, weights = importance_sample(target.log_g, proposal, options.draws, options.seed, cost)
-    return Cloud(points[weights > 0], weights[weights > 0], options.draws, grid)
+    return Cloud(points[weights > 0], weights[weights > 0], options.draws, grid, has_spike)
 
 # %% ../../nbs/method/109_fdes.ipynb #c546f7e7
 def as_null(statistic: Statistic, sample: Sample, points: Array) -> Array:

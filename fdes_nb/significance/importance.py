@@ -109,6 +109,7 @@ class WeightedDraws(Reference):
     weights: Array
     draws: int
     grid: bool = False
+    has_spike: bool = False  # whether the grid ends in a peak that is narrower than a cell
 
     def cdf(self, t: Any) -> Any:
         return np.minimum(np.r_[0, np.cumsum(self.weights)], 1)[np.searchsorted(self.values, t, side="right")]
@@ -127,6 +128,9 @@ class WeightedDraws(Reference):
         return {"draws": self.draws, "ess": effective_size(self.weights)}
 
     def doubts(self) -> list[Note]:
+        if self.has_spike:
+            text = "the density has a spike at the edge of the domain, too narrow for its grid to weigh"
+            return [Note(f"{text}; use method='simulation'", "spike", method="simulation")]
         size = effective_size(self.weights)
         if self.grid or (size >= max(200, 0.02 * self.draws) and tail_index(self.weights) < 0.7):
             return []

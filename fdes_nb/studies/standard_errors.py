@@ -101,7 +101,7 @@ def model_free_coverage(cell: Cell, runs: int, seed: int) -> pd.DataFrame:
         pairs = zip(BY_BANDWIDTH.values(), (0.65, 0.65, 0.5), strict=True)
         by_dfa = survey.dfa(lambda d: float(np.interp(d, grid, spreads)))
         found.append([*(estimate(survey, int(n**power)) for estimate, power in pairs), by_dfa])
-    d, se = np.moveaxis(found, 2, 0)
+    d, se = np.moveaxis(np.array(found), 2, 0)
     covered = (np.abs(d - cell["d"]) < 1.96 * se).mean(0)
     return pd.DataFrame([dict(zip([*BY_BANDWIDTH, "dfa"], covered, strict=True)) | {"runs": runs}])
 
