@@ -93,6 +93,9 @@ def test_ctrl_c_ends_the_command_with_status_130(tmp_path, words, inside):
         assert process.stderr.read().strip() == "fdes: interrupted"
 
 
+COMPILED = {"FDES_BACKEND": "numba"}
+
+
 def estimate(command=FDES, **environment):
     done = subprocess.run(
         [*command, "fit", "nile", "--json"], env=os.environ | environment, capture_output=True
@@ -108,13 +111,13 @@ def test_numba_switched_off():
 @pytest.mark.slow
 def test_a_damaged_cache_and_a_full_disk_only_cost_time(tmp_path):
     no_room = ["sh", "-c", 'trap "" XFSZ; ulimit -f 0; exec "$@"', "sh", *FDES]
-    assert estimate(no_room, NUMBA_CACHE_DIR=str(tmp_path / "full")) == 0.419
-    assert estimate(NUMBA_CACHE_DIR=str(tmp_path / "cache")) == 0.419
+    assert estimate(no_room, NUMBA_CACHE_DIR=str(tmp_path / "full"), **COMPILED) == 0.419
+    assert estimate(NUMBA_CACHE_DIR=str(tmp_path / "cache"), **COMPILED) == 0.419
     for pattern in ("*.nbi", "*.nbc"):
         assert (files := list((tmp_path / "cache").rglob(pattern)))
         for file in files:
             file.write_bytes(b"")
-        assert estimate(NUMBA_CACHE_DIR=str(tmp_path / "cache")) == 0.419
+        assert estimate(NUMBA_CACHE_DIR=str(tmp_path / "cache"), **COMPILED) == 0.419
 
 
 def test_a_replaced_file_keeps_its_mode_and_a_new_one_follows_the_umask(tmp_path):
