@@ -105,7 +105,7 @@ def estimate(command=FDES, **environment):
 
 
 def test_numba_switched_off():
-    assert estimate(NUMBA_DISABLE_JIT="1") == 0.419
+    assert estimate(NUMBA_DISABLE_JIT="1", **COMPILED) == 0.419
 
 
 @pytest.mark.slow
