@@ -269,17 +269,26 @@ class Problem:
         log_g = np.linalg.slogdet(M)[1] - np.linalg.slogdet(gram(mu**2, z, z))[1] / 2 - legendre
         return np.where(np.isfinite(legendre), log_g, -np.inf)
 
-    def marginal(self, log_density, place):
-        "The c.d.f. of one parameter, from a density on a grid over the box."
+    def cells(self, log_density):
+        "The edges along each axis of a grid over the box, the middle of each cell, and its mass."
         cells = [1000] if len(self.box) == 1 else [48, 49]  # unequal, so that no point has ar1 = −ma1
         box = self.box.clip(max=1e4)  # at a larger ratio, rounding spoils the derivatives
         edges = [across(ends, np.linspace(0, 1, k + 1)) for ends, k in zip(box, cells, strict=True)]
         volumes = lattice([np.diff(e) for e in edges]).prod(1)
-        masses = special.softmax(
-            log_density(lattice([(e[1:] + e[:-1]) / 2 for e in edges])) + np.log(volumes)
-        )
-        masses = np.moveaxis(masses.reshape(cells), place, 0).reshape(cells[place], -1).sum(1)
-        return lambda value: np.interp(value, edges[place], np.r_[0, np.cumsum(masses)])
+        middles = lattice([(e[1:] + e[:-1]) / 2 for e in edges])
+        return edges, middles, special.softmax(log_density(middles) + np.log(volumes))
+
+    def marginal(self, log_density, place):
+        "The c.d.f. of one parameter, with the `masses` that it sums and the `middles` of their cells."
+        edges, middles, masses = self.cells(log_density)
+        cells = [len(e) - 1 for e in edges]
+        sums = np.moveaxis(masses.reshape(cells), place, 0).reshape(cells[place], -1).sum(1)
+
+        def cdf(value):
+            return np.interp(value, edges[place], np.r_[0, np.cumsum(sums)])
+
+        cdf.middles, cdf.masses = middles, masses
+        return cdf
 
     def exact_tail(self, d, t):
         "P(Whittle's unbounded estimate exceeds t) in ARFIMA(0,d,0), by Imhof's integral."

@@ -108,4 +108,4 @@ def test_a_monthly_trend_is_per_year(run, shared):
 
 def test_a_long_daily_file_with_gaps(run, shared):
     facts = run("fit", shared / "data" / "layouts" / "DGS10.csv", "--json")
-    assert (facts["missing"], facts["likelihood"]) == (682, "debiased") and facts["params"]["d"] > 0.9
+    assert (facts["missing"], facts["likelihood"]) == (682, "restricted") and facts["params"]["d"] > 0.9

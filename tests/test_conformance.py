@@ -400,9 +400,11 @@ def by_grid(cell, truth, at_null=True):
 def check_density(cell, fit, truth, result):
     ((name, value),) = null_in(cell).items()
     (cdf, centre), distance = by_grid(cell, truth), abs(fit.params[name] - value)
-    if "spike" in [
-        note.code for note in result.notes
-    ]:  # no grid has the answer; the dense one must say so too
+    if len(truth.theta) > 1 and cell.method == "fdes" and cdf.masses.max() > 0.5:
+        top = np.argsort(cdf.masses)[-20:]  # one cell lies on a thin ridge, so the grid has no integral
+        assert np.ptp(fit.log_density(cdf.middles[top]) - np.log(cdf.masses[top])) < 1e-2
+        return
+    if any(note.code == "spike" for note in result.notes):  # the dense density must have one too
         low, high = fit.model.bounds[:, 0]
         assert max(cdf(low + 0.002 * (high - low)), 1 - cdf(high - 0.002 * (high - low))) > 0.005
         return

@@ -38,11 +38,11 @@ def expected_ordinates(design: Design, taper: Array, gamma: Array) -> Array:
     others = spread @ q.T @ b - 2 * fft.rfft(spread * weights)[..., inside]
     return (waves + (b.conj() * others).real.sum(1)) / (2 * np.pi * (taper**2).sum())
 
-# %% ../../nbs/library/estimation/debiased.ipynb #2694cd05
+# %% ../../nbs/library/estimation/debiased.ipynb #2729974e
 _FEW_LAGS = 600  # up to here, the linear map from γ to the means is kept as a matrix
 _EMPTY = 1e-6  # an ordinate with less than this share of its usual mean has been regressed away
 
-
+# %% ../../nbs/library/estimation/debiased.ipynb #6a6fcc8c
 @dataclass(frozen=True, eq=False)
 class _Blurred(Model):
     "The means of an estimator's ordinates, as a model. At other frequencies it is the spectrum itself."

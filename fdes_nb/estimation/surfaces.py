@@ -190,6 +190,7 @@ def _interpolant(values: Array, sizes: tuple[int, ...]) -> _Interpolant:
 
 # %% ../../nbs/library/estimation/surfaces.ipynb #87dfe8a0
 _EXACT, _FINE, _CLOSE = 1e-5, 1e-3, 0.03  # errors of the interpolant, in units of the likelihood ratio
+_POOR = 3.0  # an interpolant with a larger error meets the objective only by chance
 _MANY = 8  # with two parameters, the grid pays from about this many series on
 _HOPELESS = 6.0  # a rough refit does not finish a minimum that lies this far above its best
 
@@ -205,7 +206,7 @@ def _finished(objective: Objective, ends: Minimum, error: Array, rough: bool) ->
     if rough and doubtful.any():
         values = objective.value(ends.x[doubtful], doubtful.nonzero()[0])
         misses, ends.value[doubtful] = objective.scale * np.abs(values - ends.value[doubtful]), values
-        doubtful[doubtful.nonzero()] = misses > _CLOSE
+        doubtful[doubtful.nonzero()] = (misses > _CLOSE) | (error[doubtful.nonzero()[0]] > _POOR)
     if doubtful.any():
         series = doubtful.nonzero()[0]
         found = newton_on(

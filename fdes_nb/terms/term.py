@@ -17,10 +17,10 @@ from ..base.arrays import Array, Mask, Rows
 from ..base.notes import Note
 from ..timeline.line import Timeline
 
-# %% ../../nbs/library/terms/term.ipynb #d0c5bf4f
+# %% ../../nbs/library/terms/term.ipynb #2fbe0edc
 SHIFT = "shift"
 
-
+# %% ../../nbs/library/terms/term.ipynb #e6f0a3e2
 class Term(ABC):
     "A part of the mean. Only `columns` is required."
 
